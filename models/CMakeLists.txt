@@ -16,8 +16,10 @@ add_library(kpnsim_models STATIC
   ode/expression.cpp
   ode/ode.cpp
   solver/solver.cpp
+  solver/survey.cpp
   sources/csv.cpp
-  sources/sources.cpp)
+  sources/sources.cpp
+  sources/waveforms.cpp)
 target_link_libraries(kpnsim_models
   PUBLIC kpnsim_model
   PRIVATE kpnsim_hcs12 kpnsim_ngspice kpnsim_steppers PkgConfig::muparser)

@@ -9,6 +9,8 @@ add_library(kpnsim_ngspice STATIC
   ngspice.cpp
   private_library.cpp
   probe.cpp
+  stimuli.cpp
+  trail.cpp
   transient.cpp)
 target_compile_definitions(kpnsim_ngspice PRIVATE KPNSIM_NGSPICE_LIBRARY="${NGSPICE_LIBRARY}")
 target_include_directories(kpnsim_ngspice SYSTEM PRIVATE ${NGSPICE_INCLUDE_DIR})

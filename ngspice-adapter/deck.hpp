@@ -21,6 +21,7 @@ class Deck {
   /// Whether the transient starts from initial conditions, with no operating point.
   bool uses_initial_conditions() const { return uic_; }
 
+  const std::vector<Card>& cards() const { return cards_; }
   const std::filesystem::path& path() const { return file_->path; }
   /// Turns the line numbers in ngspice's messages into those of the user's files. Returns the place
   /// of the first card that they speak of, or else the whole deck.

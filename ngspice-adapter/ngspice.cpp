@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "ngspice-adapter/stimuli.hpp"
 #include "ngspice-adapter/transient.hpp"
 
 namespace kpnsim {
@@ -38,6 +39,7 @@ class Circuit final : public Model {
       setup.output(output.key());
     }
     setup.needs_inputs_to_start();
+    stimuli_ = Stimuli(deck_.cards(), timebase_);
   }
 
   void load(Run& run) override {
@@ -48,16 +50,25 @@ class Circuit final : public Model {
   }
   void start(const Inputs& inputs) override { transient_->start(inputs); }
   double output(std::size_t index, Instant /*now*/, const Inputs& /*inputs*/) override {
-    return transient_->output(index);
+    return transient_->outputs()[index].value();
   }
-  void advance(Instant /*from*/, Instant to, const Inputs& inputs) override {
-    transient_->advance(timebase_.seconds(to), inputs);
+  std::optional<double> slope(std::size_t index, Instant /*now*/,
+                              const Inputs& /*inputs*/) override {
+    return transient_->outputs()[index].slope();
+  }
+  std::optional<double> mean(std::size_t index) override {
+    return transient_->outputs()[index].mean();
+  }
+  Switch next_switch(Instant after) const override { return stimuli_.next_switch(after); }
+  void advance(Instant from, Instant to, const Inputs& inputs) override {
+    transient_->advance(from, to, inputs);
   }
 
  private:
   Timebase timebase_;
   std::string behaviour_;
   Deck deck_;
+  Stimuli stimuli_;
   std::vector<std::string> sources_;
   std::vector<Probe> probes_;
   std::optional<Transient> transient_;

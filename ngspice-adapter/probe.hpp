@@ -17,6 +17,8 @@ class Probe {
   void bind(const std::vector<std::string>& vectors);
   double read(const vecvaluesall& point) const;
 
+  bool is_voltage() const { return plus_.find_first_of("#@") == std::string::npos; }
+
   InputError unknown(const std::vector<std::string>& vectors) const;
 
  private:

@@ -64,7 +64,7 @@ Transient::Transient(const Deck& deck, const std::vector<std::string>& sources,
     : deck_(deck),
       run_(run),
       probes_(std::move(probes)),
-      outputs_(probes_.size()),
+      timebase_(timebase),
       finest_resolution_(timebase.seconds(run.finest_resolution())),
       stop_(timebase.seconds(run.stop())),
       engine_(*this, seed_from(run.name())) {
@@ -101,7 +101,14 @@ Transient::Transient(const Deck& deck, const std::vector<std::string>& sources,
                                  said.empty() ? "ngspice gave no reason" : said.substr(3)));
   }
   time_index_ = static_cast<std::size_t>(std::ranges::find(vectors_, "time") - vectors_.begin());
-  for (Probe& probe : probes_) probe.bind(vectors_);
+  for (Probe& probe : probes_) {
+    probe.bind(vectors_);
+    outputs_.emplace_back(outputs_.size(), probe.is_voltage(), run, timebase);
+  }
+  for (std::size_t i = 0; i < vectors_.size(); ++i) {
+    if (i != time_index_ && vectors_[i].find_first_of("#@") == std::string::npos)
+      nodes_.push_back(i);
+  }
   pass_on_warnings(messages);
 }
 
@@ -132,15 +139,19 @@ void Transient::start(const Inputs& inputs) {
   engine_.take_messages();  // the road to the operating point, which was found
 }
 
-void Transient::advance(double target, const Inputs& inputs) {
+void Transient::advance(Instant from, Instant to, const Inputs& inputs) {
+  const double target = timebase_.seconds(to);
   const double interval = target - target_;
-  target_ = target;
+  const double elapsed = target_ - origin_;
+  origin_ = std::exchange(target_, target);
   // A breakpoint of the deck's own may lie a rounding error from the exchange, and stands for it.
   tolerance_ = std::min(std::max(1e-9 * interval, 1e-13 * target), interval / 4);
   polls_ = 0;
   edge_start_ = time_;
   edge_length_ = 0;
-  if (latch(inputs)) {
+  const bool jumped = latch(inputs, elapsed);
+  for (Trail& output : outputs_) output.begin(from, to, jumped, largest_voltage_);
+  if (jumped) {
     // Restart the integration at first order with a short step, as at any edge of a source.
     engine_.set_breakpoint(time_);
     next_step_limit_ = interval * first_step_share;
@@ -149,11 +160,12 @@ void Transient::advance(double target, const Inputs& inputs) {
   run_to_target();
 }
 
-bool Transient::latch(const Inputs& inputs) {
+bool Transient::latch(const Inputs& inputs, double elapsed) {
   bool jumped = false;
   for (std::size_t i = 0; i < sources_.size(); ++i) {
     Source& source = sources_[i];
-    source.previous = std::exchange(source.value, inputs[i]);
+    source.previous = std::exchange(source.value, inputs[i]) +
+                      std::exchange(source.slope, inputs.slope(i)) * elapsed;
     source.lowest = std::min(source.lowest, source.value);
     source.highest = std::max(source.highest, source.value);
     const double range = source.highest - source.lowest;
@@ -185,6 +197,7 @@ void Transient::run_to_target() {
                       time_ < 0 ? "has no solution at t = 0" : "stopped converging",
                       quote(engine_.take_messages()), convergence_remedy));
     }
+    for (Trail& output : outputs_) output.report();
     if (!arrived()) check_progress();
   }
 }
@@ -214,14 +227,18 @@ void Transient::on_vectors(std::vector<std::string> names) {
   suspend();
 }
 
+void Transient::read_probes(const vecvaluesall& point) {
+  for (std::size_t i = 0; i < probes_.size(); ++i) outputs_[i].add(time_, probes_[i].read(point));
+  if (!arrived()) return;
+  for (const std::size_t node : nodes_)
+    largest_voltage_ = std::max(largest_voltage_, std::abs(point.vecsa[node]->creal));
+}
+
 void Transient::on_point(const vecvaluesall& point) {
   time_ = point.vecsa[time_index_]->creal;
   if (points_to_restart_ > 0 && time_ >= edge_start_ + edge_length_) restart_after_jump();
-  if (arrived()) {
-    for (std::size_t i = 0; i < probes_.size(); ++i) outputs_[i] = probes_[i].read(point);
-  } else if (++points_since_pause_ < points_between_polls) {
-    return;
-  }
+  read_probes(point);
+  if (!arrived() && ++points_since_pause_ < points_between_polls) return;
   points_since_pause_ = 0;
   suspend();
 }
@@ -229,8 +246,9 @@ void Transient::on_point(const vecvaluesall& point) {
 double Transient::source_value(const char* name, double time) {
   for (const Source& source : sources_) {
     if (source.name != name) continue;
-    if (edge_length_ == 0 || time >= edge_start_ + edge_length_) return source.value;
-    return std::lerp(source.previous, source.value, (time - edge_start_) / edge_length_);
+    const double value = source.value + source.slope * (time - origin_);
+    if (edge_length_ == 0 || time >= edge_start_ + edge_length_) return value;
+    return std::lerp(source.previous, value, (time - edge_start_) / edge_length_);
   }
   return 0;  // the deck itself says "external", and the job does not drive it
 }

@@ -6,6 +6,7 @@
 #include "ngspice-adapter/deck.hpp"
 #include "ngspice-adapter/engine.hpp"
 #include "ngspice-adapter/probe.hpp"
+#include "ngspice-adapter/trail.hpp"
 
 namespace kpnsim::ngspice {
 
@@ -25,14 +26,15 @@ class Transient final : private Engine::Listener {
 
   /// Finds the state at t = 0.
   void start(const Inputs& inputs);
-  /// Goes on to a time in seconds, with these inputs from now on.
-  void advance(double target, const Inputs& inputs);
-  double output(std::size_t index) const { return outputs_[index]; }
+  void advance(Instant from, Instant to, const Inputs& inputs);
+  const std::vector<Trail>& outputs() const { return outputs_; }
 
  private:
   struct Source {
     std::string name;
+    /// At the last exchange, and per second from there.
     double value = 0;
+    double slope = 0;
     /// The value before the last exchange.
     double previous = 0;
     /// The range that it has covered, against which a change is measured.
@@ -46,7 +48,8 @@ class Transient final : private Engine::Listener {
   void on_step(double time, double& step) override;
 
   /// Returns whether any input has jumped.
-  bool latch(const Inputs& inputs);
+  bool latch(const Inputs& inputs, double elapsed);
+  void read_probes(const vecvaluesall& point);
   void restart_after_jump();
   bool arrived() const { return time_ >= target_ - tolerance_; }
   /// Runs ngspice until it has arrived. Throws if it ends first.
@@ -60,11 +63,16 @@ class Transient final : private Engine::Listener {
   Run& run_;
   std::vector<Source> sources_;
   std::vector<Probe> probes_;
-  std::vector<double> outputs_;
+  std::vector<Trail> outputs_;
+  Timebase timebase_;
   double finest_resolution_;
   double stop_;
   std::vector<std::string> vectors_;
   std::size_t time_index_ = 0;
+  /// The vectors that are node voltages.
+  std::vector<std::size_t> nodes_;
+  /// The largest of them at any exchange so far.
+  double largest_voltage_ = 0;
 
   /// The smallest changes that count as jumps; at first, ngspice's own default tolerances.
   double voltage_noise_ = 1e-6;
@@ -73,6 +81,8 @@ class Transient final : private Engine::Listener {
   /// Of the last accepted point; negative before the first.
   double time_ = -1;
   double target_ = 0;
+  /// The exchange from which the present advance began.
+  double origin_ = 0;
   double tolerance_ = 0;
   /// The last change of the inputs, and the time that it takes.
   double edge_start_ = 0;

@@ -13,13 +13,24 @@ add_library(kpnsim_runtime STATIC
   job/job_file.cpp
   job/keys.cpp
   job/node.cpp
+  monitors/error_estimate.cpp
+  monitors/foresight.cpp
+  monitors/monitor.cpp
+  monitors/second_difference.cpp
+  monitors/switch_guards.cpp
+  monitors/threshold.cpp
+  monitors/tolerance.cpp
   network/network.cpp
+  network/output.cpp
+  network/resolver.cpp
   network/simulator.cpp
   network/worker.cpp
   plan/instances.cpp
+  plan/monitors.cpp
   plan/order.cpp
   plan/placement.cpp
   plan/plan.cpp
+  plan/signal_settings.cpp
   plan/simulator_setup.cpp
   plan/wiring.cpp
   root/root.cpp
@@ -32,8 +43,10 @@ add_library(kpnsim_runtime STATIC
   time/units.cpp
   trace/hdf5.cpp
   trace/provenance.cpp
+  trace/series.cpp
   trace/trace_path.cpp
   trace/trace_writer.cpp
+  trace/tuple_table.cpp
   transport/mpi_transport.cpp)
 target_compile_definitions(kpnsim_runtime PRIVATE KPNSIM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(kpnsim_runtime

@@ -2,7 +2,10 @@
 
 #include <fmt/format.h>
 
+#include <array>
+
 #include "models/solver/solver.hpp"
+#include "models/solver/survey.hpp"
 
 namespace kpnsim {
 namespace {
@@ -25,32 +28,67 @@ class DcMotor final : public Model, private Dynamics {
         emf_constant_(setup.option("Ke").number()),
         friction_(read(setup, "b", true)),
         per_inertia_(1 / read(setup, "J", false)),
+        timebase_(setup.timebase()),
         solver_(setup, {"speed", "current", "angle"}) {
     setup.input("voltage");
     setup.input("load", 0.0);
-    for (const char* name : {"speed", "current", "angle", "torque"}) setup.output(name);
+    for (const char* name : {"speed", "current", "angle", "torque"})
+      setup.output(name, {}, {.shape = OutputForm::Shape::smooth});
   }
 
-  void load(Run& run) override { run_ = &run; }
+  void load(Run& run) override {
+    run_ = &run;
+    for (const std::size_t index : {speed, current, angle, torque}) {
+      if (run.sampling(index) == Sampling::mean) surveys_.add(index, run, {});
+    }
+    if (surveys_.empty()) return;
+    observe_ = [this](Stride& stride) {
+      surveys_.cover(stride.from, stride.to, [&](std::size_t index, Instant time) {
+        return pick(index, stride.states_at(time).data());
+      });
+    };
+  }
 
   double output(std::size_t index, Instant /*now*/, const Inputs& /*inputs*/) override {
-    return index == torque ? torque_constant_ * state_[current] : state_[index];
+    return pick(index, state_.data());
   }
 
+  std::optional<double> slope(std::size_t index, Instant now, const Inputs& inputs) override {
+    std::array<double, 3> slopes{};
+    take_inputs(now, inputs);
+    derivatives(since_, state_.data(), slopes.data());
+    return pick(index, slopes.data());
+  }
+
+  std::optional<double> mean(std::size_t index) override { return surveys_.take_mean(index); }
+
   void advance(Instant from, Instant to, const Inputs& inputs) override {
-    voltage_ = inputs[0];
-    load_ = inputs[1];
-    solver_.advance(*this, state_, from, to, *run_);
+    take_inputs(from, inputs);
+    solver_.advance(*this, state_, from, to, *run_, observe_);
   }
 
  private:
   /// The outputs, of which all but the last are the states.
   enum Index : std::size_t { speed, current, angle, torque };
 
-  void derivatives(double /*t*/, const double* x, double* dxdt) override {
-    dxdt[speed] = (torque_constant_ * x[current] - friction_ * x[speed] - load_) * per_inertia_;
+  double pick(std::size_t index, const double* x) const {
+    return index == torque ? torque_constant_ * x[current] : x[index];
+  }
+
+  void take_inputs(Instant now, const Inputs& inputs) {
+    since_ = timebase_.seconds(now);
+    voltage_ = inputs[0];
+    load_ = inputs[1];
+    voltage_slope_ = inputs.slope(0);
+    load_slope_ = inputs.slope(1);
+  }
+
+  void derivatives(double t, const double* x, double* dxdt) override {
+    const double voltage = voltage_ + voltage_slope_ * (t - since_);
+    const double load = load_ + load_slope_ * (t - since_);
+    dxdt[speed] = (torque_constant_ * x[current] - friction_ * x[speed] - load) * per_inertia_;
     dxdt[current] =
-        (voltage_ - resistance_ * x[current] - emf_constant_ * x[speed]) * per_inductance_;
+        (voltage - resistance_ * x[current] - emf_constant_ * x[speed]) * per_inductance_;
     dxdt[angle] = x[speed];
   }
 
@@ -60,10 +98,17 @@ class DcMotor final : public Model, private Dynamics {
   double emf_constant_;
   double friction_;
   double per_inertia_;
+  Timebase timebase_;
   Solver solver_;
   StateVector state_ = StateVector(3);
+  Surveys surveys_;
+  Solver::Observer observe_;
+  /// The inputs, as of this time in seconds.
+  double since_ = 0;
   double voltage_ = 0;
   double load_ = 0;
+  double voltage_slope_ = 0;
+  double load_slope_ = 0;
   Run* run_ = nullptr;
 };
 

@@ -22,6 +22,17 @@ namespace {
 constexpr double logic_threshold = 0.5;
 constexpr double volts_threshold = 2.5;
 
+/// Evenly spaced values of an input, between which it may be held.
+struct Levels {
+  double first;
+  double spacing;
+  double count;
+};
+constexpr Levels pin_levels{logic_threshold, 1, 1};
+constexpr Levels port_levels{0.5, 1, 255};
+/// From 0 to 6 V, in eighths of a 10-bit code of 5 V.
+constexpr Levels analog_levels{0, 5.0 / 8192, 9831};
+
 class Microcontroller final : public Model, ChipObserver, DebugTarget {
  public:
   explicit Microcontroller(Settings settings) : settings_(std::move(settings)) {}
@@ -64,16 +75,16 @@ class Microcontroller final : public Model, ChipObserver, DebugTarget {
   }
 
   void advance(Instant from, Instant to, const Inputs& inputs) override {
-    for (std::size_t input = 0; input < inputs_.size(); ++input) {
-      if (inputs[input] != inputs_[input].value) apply(input, inputs[input], from);
+    for (Instant now = from, next = to; now < to; now = std::exchange(next, to)) {
+      const double elapsed = inputs.sloped() ? settings_.timebase.seconds(now - from) : 0;
+      for (std::size_t input = 0; input < inputs_.size(); ++input) {
+        const double slope = inputs.slope(input);
+        const double value = inputs[input] + slope * elapsed;
+        if (value != inputs_[input].value) apply(input, value, now);
+        if (slope != 0) next = std::min(next, next_level(input, slope, now));
+      }
+      run_between(now, next);
     }
-    for (; released_ < settings_.releases.size(); ++released_) {
-      const ScriptRelease& release = settings_.releases[released_];
-      if (release.time >= to) break;
-      if (release.time > from) run_until(release.time);
-      chip_->release_script(release.sci, release.count);
-    }
-    run_until(to);
   }
 
   void finish() override {
@@ -138,6 +149,34 @@ class Microcontroller final : public Model, ChipObserver, DebugTarget {
     }
   }
 
+  /// When a ramp next passes a level at which the chip can see a difference.
+  Instant next_level(std::size_t index, double slope, Instant now) const {
+    const InputSignal& signal = settings_.inputs[index];
+    const Levels levels = signal.analog            ? analog_levels
+                          : signal.pins.whole_port ? port_levels
+                                                   : pin_levels;
+    const double place = (inputs_[index].value - levels.first) / levels.spacing;
+    const double next = slope > 0 ? std::max(std::floor(place) + 1, 0.0)
+                                  : std::min(std::floor(place), levels.count - 1);
+    if (next < 0 || next >= levels.count) return Instant::never();
+    const double ticks =
+        (next - place) * levels.spacing / slope / settings_.timebase.seconds(Duration{1});
+    if (ticks > 1e18) return Instant::never();
+    const Clock& clock = chip_->clock();
+    return std::max(now + Duration{static_cast<std::int64_t>(ticks) + 1},
+                    clock.instant(clock.last_by(now) + 1));
+  }
+
+  void run_between(Instant from, Instant to) {
+    for (; released_ < settings_.releases.size(); ++released_) {
+      const ScriptRelease& release = settings_.releases[released_];
+      if (release.time >= to) break;
+      if (release.time > from) run_until(release.time);
+      chip_->release_script(release.sci, release.count);
+    }
+    run_until(to);
+  }
+
   void run_until(Instant end) {
     if (chip_->run_until(end)) return;
     flush_logs();
@@ -147,7 +186,10 @@ class Microcontroller final : public Model, ChipObserver, DebugTarget {
 
   /// Every change of a published output comes through here, in the order of time. The value may be
   /// the same as before, and of several in one cycle the last one counts.
-  void change(std::size_t output, double value, Cycle /*cycle*/) { values_[output] = value; }
+  void change(std::size_t output, double value, Cycle cycle) {
+    if (std::exchange(values_[output], value) == value) return;
+    run_->report_change(output, chip_->clock().instant(cycle), value);
+  }
 
   std::filesystem::path log_path(std::size_t sci) const {
     return run_->output_folder() / settings_.serial[sci].log;

@@ -207,13 +207,11 @@ std::vector<OutputSignal> declare_outputs(Setup& setup, const ChipSpec& chip, co
     }
   }
 
+  constexpr auto shape = OutputForm::Shape::piecewise_constant;
   std::vector<OutputSignal> outputs;
   for (const InputSignal& signal : digital) {
-    if (std::ranges::count(named, signal.name) != 0) {
-      setup.output(signal.name);
-    } else {
-      setup.optional_output(signal.name);
-    }
+    setup.output(signal.name, {},
+                 {.shape = shape, .optional = std::ranges::count(named, signal.name) == 0});
     outputs.push_back({signal.name, signal.pins, {}});
   }
   if (const Setting* variables = setup.find("variables")) {
@@ -223,7 +221,7 @@ std::vector<OutputSignal> declare_outputs(Setup& setup, const ChipSpec& chip, co
                          "list it under \"outputs\", or give the variable another name");
       }
       outputs.push_back({entry.key(), {}, read_variable(entry, image)});
-      setup.output(entry.key());
+      setup.output(entry.key(), {}, {.shape = shape});
     }
   }
   return outputs;

@@ -6,6 +6,7 @@
 
 #include "models/ode/expression.hpp"
 #include "models/solver/solver.hpp"
+#include "models/solver/survey.hpp"
 
 namespace kpnsim {
 namespace {
@@ -49,7 +50,7 @@ class Ode final : public Model, private Dynamics {
     for (const Setting& state : states) {
       state_.push_back(state.number());
       state_values_.push_back(&scope_.define(state, "a state", state.number()));
-      setup.output(state.key());
+      setup.output(state.key(), {}, {.shape = OutputForm::Shape::smooth});
     }
     const auto inputs = setup.wired_inputs();
     for (const Setting& input : inputs) {
@@ -68,6 +69,7 @@ class Ode final : public Model, private Dynamics {
                          "choose another name");
       }
       const Expression& expression = outputs_.emplace_back(output, scope_);
+      uses_time_ = uses_time_ || expression.uses("t");
       std::vector<std::size_t> feedthrough;
       for (std::size_t i = 0; i < inputs.size(); ++i) {
         if (expression.uses(inputs[i].get().key())) feedthrough.push_back(i);
@@ -76,29 +78,80 @@ class Ode final : public Model, private Dynamics {
     }
   }
 
-  void load(Run& run) override { run_ = &run; }
+  void load(Run& run) override {
+    run_ = &run;
+    for (std::size_t index = 0; index < state_.size() + outputs_.size(); ++index) {
+      const bool is_state = index < state_.size();
+      const Sampling sampling = run.sampling(index);
+      if (sampling == Sampling::mean || (sampling == Sampling::edge && !is_state)) {
+        surveys_.add(index, run, {.may_jump = !is_state});
+      }
+    }
+    if (surveys_.empty()) return;
+    observe_ = [this](Stride& stride) {
+      surveys_.cover(stride.from, stride.to, [&](std::size_t index, Instant time) {
+        return evaluate(index, timebase_.seconds(time), stride.states_at(time).data());
+      });
+    };
+  }
 
   double output(std::size_t index, Instant now, const Inputs& inputs) override {
     if (index < state_.size()) return state_[index];
-    set_inputs(inputs);
-    set_state(timebase_.seconds(now), state_.data());
-    return outputs_[index - state_.size()].evaluate();
+    set_inputs(now, inputs);
+    return evaluate(index, since_, state_.data());
   }
 
+  std::optional<double> slope(std::size_t index, Instant now, const Inputs& inputs) override {
+    set_inputs(now, inputs);
+    slopes_.resize(state_.size());
+    derivatives(since_, state_.data(), slopes_.data());
+    if (index < state_.size()) return slopes_[index];
+    return slope_of_expression(index);
+  }
+
+  std::optional<double> mean(std::size_t index) override { return surveys_.take_mean(index); }
+
   void advance(Instant from, Instant to, const Inputs& inputs) override {
-    if (state_.empty()) return;
-    set_inputs(inputs);
-    solver_.advance(*this, state_, from, to, *run_);
+    last_advance_ = to - from;
+    if (state_.empty() && !(observe_ && (uses_time_ || inputs.sloped()))) return;
+    set_inputs(from, inputs);
+    solver_.advance(*this, state_, from, to, *run_, observe_);
   }
 
  private:
-  void set_inputs(const Inputs& inputs) {
+  void set_inputs(Instant now, const Inputs& inputs) {
+    since_ = timebase_.seconds(now);
     for (std::size_t i = 0; i < input_values_.size(); ++i) *input_values_[i] = inputs[i];
+    if (!inputs.sloped()) return;
+    ramps_.resize(inputs.size());
+    for (std::size_t i = 0; i < ramps_.size(); ++i) ramps_[i] = {inputs[i], inputs.slope(i)};
+  }
+
+  double evaluate(std::size_t index, double t, const double* x) {
+    if (index < state_.size()) return x[index];
+    set_state(t, x);
+    return outputs_[index - state_.size()].evaluate();
+  }
+
+  /// By differences along the way that time, the states and the inputs are going.
+  double slope_of_expression(std::size_t index) {
+    const Duration scale = last_advance_.ticks > 0 ? last_advance_ : run_->finest_resolution();
+    const double t = since_;
+    const double nudge = (t + std::max(1e-4 * timebase_.seconds(scale), 1e-10 * t)) - t;
+    moved_.resize(state_.size());
+    const auto after = [&](double dt) {
+      for (std::size_t i = 0; i < moved_.size(); ++i) moved_[i] = state_[i] + slopes_[i] * dt;
+      return evaluate(index, t + dt, moved_.data());
+    };
+    const double here = after(0);
+    return smooth_difference(after(nudge) - here, here - after(-nudge)) / nudge;
   }
 
   void set_state(double t, const double* x) {
     scope_.time() = t;
     for (std::size_t i = 0; i < state_values_.size(); ++i) *state_values_[i] = x[i];
+    for (std::size_t i = 0; i < ramps_.size(); ++i)
+      *input_values_[i] = ramps_[i].first + ramps_[i].second * (t - since_);
   }
 
   void derivatives(double t, const double* x, double* dxdt) override {
@@ -114,7 +167,17 @@ class Ode final : public Model, private Dynamics {
   std::vector<double*> input_values_;
   std::vector<Expression> derivatives_;
   std::vector<Expression> outputs_;
+  bool uses_time_ = false;
   Run* run_ = nullptr;
+
+  /// Each input's value and slope at this time in seconds; empty if none has a slope.
+  double since_ = 0;
+  std::vector<std::pair<double, double>> ramps_;
+  Duration last_advance_;
+  StateVector slopes_;
+  StateVector moved_;
+  Surveys surveys_;
+  Solver::Observer observe_;
 };
 
 }  // namespace

@@ -39,6 +39,29 @@ std::vector<Option> with_solver_options(std::vector<Option> options) {
   return options;
 }
 
+/// A shorter step from the same start is as accurate as the step itself, even on a stiff system.
+class Solver::TakenStep final : public Stride {
+ public:
+  /// The step began `done` seconds after `origin`.
+  TakenStep(Solver& solver, Dynamics& dynamics, const StateVector& x, Instant origin, double done)
+      : solver_(solver), dynamics_(dynamics), x_(x), origin_(origin), done_(done) {}
+
+  const StateVector& states_at(Instant time) override {
+    const double dt = solver_.timebase_.seconds(time - origin_) - done_;
+    if (dt == 0 || x_.empty()) return x_;
+    solver_.stepper_->step(dynamics_, x_, solver_.timebase_.seconds(origin_) + done_, dt,
+                           solver_.within_, solver_.error_);
+    return solver_.within_;
+  }
+
+ private:
+  Solver& solver_;
+  Dynamics& dynamics_;
+  const StateVector& x_;
+  Instant origin_;
+  double done_;
+};
+
 Solver::Solver(Setup& setup, std::vector<std::string> names)
     : names_(std::move(names)),
       timebase_(setup.timebase()),
@@ -46,7 +69,8 @@ Solver::Solver(Setup& setup, std::vector<std::string> names)
       absolute_tolerance_(positive(setup.option("absolute_tolerance"))),
       max_step_(infinity),
       next_(names_.size()),
-      error_(names_.size()) {
+      error_(names_.size()),
+      within_(names_.size()) {
   const std::size_t method = setup.option("solver").choice({"adaptive", "stiff", "fixed"});
   stiff_ = method == 1;
   controlled_ = method != 2;
@@ -61,17 +85,19 @@ Solver::Solver(Setup& setup, std::vector<std::string> names)
   dt_ = max_step_;
 }
 
-void Solver::advance(Dynamics& dynamics, StateVector& x, Instant from, Instant to, Run& run) {
+void Solver::advance(Dynamics& dynamics, StateVector& x, Instant from, Instant to, Run& run,
+                     const Observer& observe) {
   const double start = timebase_.seconds(from);
   const double span = timebase_.seconds(to - from);
   int forced = 0;
+  Instant observed = from;
   for (double done = 0;;) {
     const double t = start + done;
     const double shortest = 4 * epsilon * std::max(t, span * 1e-9);
     // A step that would leave a sliver takes it along.
     const bool last = std::max(dt_, shortest) * (1 + 1e-6) >= span - done;
     const double dt = last ? span - done : std::max(dt_, shortest);
-    stepper_->step(dynamics, x, t, dt, next_, error_);
+    if (!x.empty()) stepper_->step(dynamics, x, t, dt, next_, error_);
     const double error = relative_error(x);
 
     const bool good = !controlled_ || error <= 1;
@@ -79,6 +105,13 @@ void Solver::advance(Dynamics& dynamics, StateVector& x, Instant from, Instant t
     if (accept) {
       forced = dt <= 2 * shortest ? forced + 1 : 0;
       if (error == infinity || forced > most_forced_steps) give_up(x, t);
+      if (observe) {
+        TakenStep step(*this, dynamics, x, from, done);
+        const auto ticks = static_cast<std::int64_t>((done + dt) / timebase_.seconds(Duration{1}));
+        step.from = observed;
+        step.to = observed = last ? to : std::clamp(from + Duration{ticks}, observed, to);
+        if (step.to > step.from) observe(step);
+      }
       x.swap(next_);
       done += dt;
     }

@@ -9,6 +9,17 @@ namespace kpnsim {
 /// A model's own options, followed by those that Solver reads.
 std::vector<Option> with_solver_options(std::vector<Option> options);
 
+/// One accepted step of the solver, at whole ticks.
+class Stride {
+ public:
+  virtual ~Stride() = default;
+  /// The states at a time within the step, valid until the next call.
+  virtual const StateVector& states_at(Instant time) = 0;
+
+  Instant from;
+  Instant to;
+};
+
 /// The step control is ours and not Odeint's, which takes a step whose error is NaN for a good one
 /// and has no way out of a step that shrinks for ever.
 class Solver {
@@ -16,9 +27,14 @@ class Solver {
   /// `names` are those of the states, for messages.
   Solver(Setup& setup, std::vector<std::string> names);
 
-  void advance(Dynamics& dynamics, StateVector& x, Instant from, Instant to, Run& run);
+  using Observer = std::function<void(Stride&)>;
+
+  /// The strides that `observe` is given tile the advance.
+  void advance(Dynamics& dynamics, StateVector& x, Instant from, Instant to, Run& run,
+               const Observer& observe = {});
 
  private:
+  class TakenStep;
   /// The largest error as a share of what is allowed; infinite if the step gave no numbers.
   double relative_error(const StateVector& x);
   double resized(double dt, double error) const;
@@ -36,6 +52,7 @@ class Solver {
 
   StateVector next_;
   StateVector error_;
+  StateVector within_;
   std::size_t worst_state_ = 0;
   /// The step to try next; it carries over from one exchange to the next.
   double dt_;

@@ -1,6 +1,7 @@
 // One step of an ODE method, with its error estimate. This header also compiles as C++17.
 #pragma once
 
+#include <cmath>
 #include <memory>
 #include <vector>
 
@@ -22,6 +23,15 @@ class Stepper {
   /// The error estimate grows as dt to this power.
   virtual int error_order() const = 0;
 };
+
+/// The central difference, unless one side has met a jump or the end of a function's domain.
+inline double smooth_difference(double forward, double backward) {
+  if (!std::isfinite(forward)) return backward;
+  if (!std::isfinite(backward)) return forward;
+  if (std::abs(forward) > 4 * std::abs(backward)) return backward;
+  if (std::abs(backward) > 4 * std::abs(forward)) return forward;
+  return (forward + backward) / 2;
+}
 
 /// Cash-Karp 5(4).
 std::unique_ptr<Stepper> make_explicit_stepper();

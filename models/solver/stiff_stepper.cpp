@@ -10,15 +10,6 @@ namespace {
 using Vector = boost::numeric::ublas::vector<double>;
 using Matrix = boost::numeric::ublas::matrix<double>;
 
-/// The central difference, unless one side has met a jump or the end of a function's domain.
-double smooth_difference(double forward, double backward) {
-  if (!std::isfinite(forward)) return backward;
-  if (!std::isfinite(backward)) return forward;
-  if (std::abs(forward) > 4 * std::abs(backward)) return backward;
-  if (std::abs(backward) > 4 * std::abs(forward)) return forward;
-  return (forward + backward) / 2;
-}
-
 /// Time is carried as one more state, the last: Odeint's own term for the derivative in time has a
 /// coefficient of the wrong sign, which costs the method its order.
 class StiffStepper final : public Stepper {

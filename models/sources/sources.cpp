@@ -1,58 +1,75 @@
 #include "models/sources/sources.hpp"
 
-#include <algorithm>
-#include <cmath>
-#include <numbers>
-
-#include "models/sources/csv.hpp"
+#include "models/sources/waveforms.hpp"
 
 namespace kpnsim {
 namespace {
 
+/// Enough to show a whole pulse, which is all that `hold` needs in order to warn.
+constexpr int most_corners_reported = 4;
+
 /// A function of time alone.
-template <class Waveform>
 class Source final : public Model {
  public:
-  explicit Source(Waveform waveform) : waveform_(std::move(waveform)) {}
-  double output(std::size_t /*index*/, Instant now, const Inputs& /*inputs*/) override {
-    return waveform_(now);
+  explicit Source(std::unique_ptr<Waveform> waveform) : waveform_(std::move(waveform)) {}
+
+  void load(Run& run) override {
+    run_ = &run;
+    samples_ahead_ = run.sampling(0) == Sampling::hold || run.sampling(0) == Sampling::linear;
   }
-  void advance(Instant /*from*/, Instant /*to*/, const Inputs& /*inputs*/) override {}
+  double output(std::size_t /*index*/, Instant now, const Inputs& /*inputs*/) override {
+    return waveform_->value(now);
+  }
+  std::optional<double> slope(std::size_t /*index*/, Instant now,
+                              const Inputs& /*inputs*/) override {
+    return waveform_->slope(now);
+  }
+  std::optional<double> mean(std::size_t /*index*/) override { return waveform_->mean(from_, to_); }
+  Switch next_switch(Instant after) const override { return waveform_->next_switch(after); }
+
+  void advance(Instant from, Instant to, const Inputs& /*inputs*/) override {
+    from_ = from;
+    to_ = to;
+    if (!samples_ahead_) return;
+    if (corner_ <= from) corner_ = waveform_->next_corner(from);
+    for (int i = 0; i < most_corners_reported && corner_ < to; ++i) {
+      run_->report_change(0, corner_, waveform_->value(corner_));
+      corner_ = waveform_->next_corner(corner_);
+    }
+  }
 
  private:
-  Waveform waveform_;
+  std::unique_ptr<Waveform> waveform_;
+  Run* run_ = nullptr;
+  bool samples_ahead_ = false;
+  Instant corner_;
+  /// The last advance.
+  Instant from_;
+  Instant to_;
 };
 
-/// `make` reads the keys and returns the waveform.
-template <class Make>
 ModelType source_type(std::string name, std::string summary, std::vector<Option> options,
-                      Make make) {
-  return {std::move(name),
-          std::move(summary),
-          std::move(options),
-          "none",
-          "out",
-          [make](Setup& setup) -> std::unique_ptr<Model> {
-            setup.output("out");
-            return std::make_unique<Source<decltype(make(setup))>>(make(setup));
-          }};
+                      std::unique_ptr<Waveform> (*make)(Setup&)) {
+  return {
+      std::move(name), std::move(summary), std::move(options), "none", "out", [make](Setup& setup) {
+        auto waveform = make(setup);
+        setup.output("out", {}, {.shape = waveform->shape()});
+        return std::make_unique<Source>(std::move(waveform));
+      }};
 }
 
-auto make_constant(Setup& setup) {
-  return [value = setup.option("value").number()](Instant /*now*/) { return value; };
+std::unique_ptr<Waveform> make_constant(Setup& setup) {
+  return table_waveform({{Instant{}, setup.option("value").number()}}, false, setup.timebase());
 }
 
-auto make_step(Setup& setup) {
-  const double before = setup.option("before").number();
-  const double after = setup.option("after").number();
+std::unique_ptr<Waveform> make_step(Setup& setup) {
   const Instant at = Instant{} + setup.option("at").duration(setup.timebase());
-  return [=](Instant now) { return now < at ? before : after; };
+  return table_waveform(
+      {{Instant{}, setup.option("before").number()}, {at, setup.option("after").number()}}, false,
+      setup.timebase());
 }
 
-auto make_pulse(Setup& setup) {
-  const double low = setup.option("low").number();
-  const double high = setup.option("high").number();
-  const Instant first = Instant{} + setup.option("delay").duration(setup.timebase());
+std::unique_ptr<Waveform> make_pulse(Setup& setup) {
   const Duration period = setup.option("period").duration(setup.timebase());
   if (period.ticks == 0) {
     throw InputError(setup.option("period").place(), "period is zero",
@@ -66,36 +83,24 @@ auto make_pulse(Setup& setup) {
                        "width is the time spent high in each period: shorten it");
     }
   }
-  return [=](Instant now) {
-    return now >= first && (now - first).ticks % period.ticks < width.ticks ? high : low;
-  };
+  return pulse_waveform({setup.option("low").number(), setup.option("high").number(),
+                         Instant{} + setup.option("delay").duration(setup.timebase()), period,
+                         width});
 }
 
-auto make_sine(Setup& setup) {
-  const double amplitude = setup.option("amplitude").number();
-  const double frequency = setup.option("frequency").quantity("Hz");
-  const double phase = setup.option("phase").number();
-  const double offset = setup.option("offset").number();
-  return [=, timebase = setup.timebase()](Instant now) {
-    const double cycles = frequency * timebase.seconds(now);
-    return offset +
-           amplitude * std::sin(2 * std::numbers::pi * (cycles - std::floor(cycles)) + phase);
-  };
+std::unique_ptr<Waveform> make_sine(Setup& setup) {
+  return sine_waveform(
+      {setup.option("amplitude").number(), setup.option("frequency").quantity("Hz"),
+       setup.option("phase").number(), setup.option("offset").number()},
+      setup.timebase());
 }
 
-auto make_table(Setup& setup) {
+std::unique_ptr<Waveform> make_table(Setup& setup) {
   const Setting& name = setup.option("file");
   const bool linear = setup.option("interpolation").choice({"hold", "linear"}) == 1;
-  return [linear, points = read_csv(setup.read_text(setup.path(name), name.place()),
-                                    setup.find("column"), setup.timebase())](Instant now) {
-    const auto next = std::ranges::upper_bound(points, now, {}, &Point::time);
-    if (next == points.begin()) return next->value;
-    const Point& last = *std::prev(next);
-    if (!linear || next == points.end()) return last.value;
-    const double fraction = static_cast<double>((now - last.time).ticks) /
-                            static_cast<double>((next->time - last.time).ticks);
-    return std::lerp(last.value, next->value, fraction);
-  };
+  return table_waveform(read_csv(setup.read_text(setup.path(name), name.place()),
+                                 setup.find("column"), setup.timebase()),
+                        linear, setup.timebase());
 }
 
 }  // namespace

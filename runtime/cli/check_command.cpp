@@ -17,6 +17,8 @@ class CheckRun final : public PlannedRun {
            Terminal& terminal)
       : PlannedRun(plan, simulator, folder), terminal_(terminal) {}
 
+  void report_change(std::size_t /*output*/, Instant /*at*/, double /*value*/) override {}
+  void end_run(Instant /*at*/, std::string_view /*reason*/) override {}
   void warn(std::string_view text) override { terminal_.warning(name(), text); }
   void print(std::string_view text) override { terminal_.print(text); }
   std::optional<std::string> read_line() override { return std::nullopt; }
@@ -29,7 +31,7 @@ class CheckRun final : public PlannedRun {
 
 void load_each_model(Plan& plan, Terminal& terminal) {
   const std::filesystem::path folder = std::filesystem::current_path();
-  for (std::size_t i = 0; i < plan.simulators.size(); ++i) {
+  for (std::size_t i = 0; i < plan.simulator_count(); ++i) {
     CheckRun run(plan, i, folder, terminal);
     const std::unique_ptr<Model> model = std::move(plan.simulators[i].model);
     load_model(*model, run);
@@ -39,6 +41,8 @@ void load_each_model(Plan& plan, Terminal& terminal) {
 std::string describe(const Plan& plan, const InputPlan& input) {
   if (!input.signal) return fmt::to_string(input.initial);
   std::string text = plan.signals[*input.signal].name;
+  if (input.elements < plan.signals[*input.signal].elements())
+    text += fmt::format(", element {}", input.first_element);
   if (input.gain != 1) text += fmt::format(", gain {}", input.gain);
   if (input.offset != 0) text += fmt::format(", offset {}", input.offset);
   if (input.delay.ticks != 0) {
@@ -49,9 +53,30 @@ std::string describe(const Plan& plan, const InputPlan& input) {
 }
 
 std::string describe(const Plan& plan, const SignalPlan& signal) {
-  return fmt::format("every {}{}{}", format_seconds(plan.timebase.seconds(signal.resolution)),
-                     signal.feedthrough.empty() ? "" : ", feedthrough",
-                     signal.recorded ? "" : ", not recorded");
+  std::vector<std::string> parts;
+  for (const CommandPlan& command : signal.commands)
+    parts.push_back("set by " + issuer_name(plan, command.issuer));
+  for (const auto& [time, resolution] : signal.schedule) {
+    const std::string length = format_seconds(plan.timebase.seconds(resolution));
+    const bool gives_way = !signal.commands.empty() && !signal.schedule_competes;
+    parts.push_back(time > Instant{} ? fmt::format("{} from {}", length,
+                                                   format_seconds(plan.timebase.seconds(time)))
+                                     : (gives_way ? "or else every " : "every ") + length);
+  }
+  if (signal.sampling != Sampling::hold)
+    parts.push_back(sampling_names()[static_cast<std::size_t>(signal.sampling)]);
+  if (signal.form.width > 0) parts.push_back(count_of(signal.form.width, "element"));
+  if (!signal.feedthrough.empty()) parts.emplace_back("feedthrough");
+  if (!signal.recorded) parts.emplace_back("not recorded");
+  return fmt::to_string(fmt::join(parts, ", "));
+}
+
+void describe_monitor(const Plan& plan, const SimulatorPlan& monitor) {
+  fmt::print("{} (monitor, {})\n", monitor.name, monitor.model_name);
+  for (const InputPlan& input : monitor.inputs) {
+    if (input.signal && input.first_element == 0)
+      fmt::print("  watches {}\n", plan.signals[*input.signal].name);
+  }
 }
 
 }  // namespace
@@ -63,9 +88,13 @@ int check_command(const JobArguments& arguments, const std::vector<ModelType>& m
   load_each_model(plan, terminal);
 
   for (const SimulatorPlan& simulator : plan.simulators) {
+    if (simulator.watcher != nullptr) {
+      describe_monitor(plan, simulator);
+      continue;
+    }
     fmt::print("{} ({})\n", simulator.name, simulator.model_name);
     for (const InputPlan& input : simulator.inputs) {
-      const bool wired = input.place.file != nullptr;
+      const bool wired = input.place.file != nullptr && !input.is_command;
       if (wired) fmt::print("  in   {} = {}\n", input.name, describe(plan, input));
     }
     for (const std::size_t signal : simulator.signals) {
@@ -74,8 +103,8 @@ int check_command(const JobArguments& arguments, const std::vector<ModelType>& m
     }
   }
   fmt::print("{} is valid: {} and {} for {}. It can use up to {} ranks.\n", arguments.job,
-             count_of(plan.simulators.size(), "simulator"), count_of(plan.signals.size(), "signal"),
-             format_seconds(plan.timebase.seconds(plan.stop)), plan.simulators.size() + 1);
+             count_of(plan.simulator_count(), "simulator"), count_of(plan.signal_count(), "signal"),
+             format_seconds(plan.timebase.seconds(plan.stop)), plan.simulator_count() + 1);
   return exit_done;
 }
 

@@ -50,7 +50,8 @@ const Keys& top_keys() {
   static const Keys keys("a job file",
                          {{"job", "a [job] table with the stop time", "", true},
                           {"simulators", "a [simulators.NAME] table for each simulator", "", true},
-                          {"signals", "[signals.\"NAME\"] tables", "{}"}});
+                          {"signals", "[signals.\"NAME\"] tables", "{}"},
+                          {"monitors", "[monitors.NAME] tables", "{}"}});
   return keys;
 }
 
@@ -63,17 +64,28 @@ const Keys& job_keys() {
 }
 
 const Keys& signal_keys() {
-  static const Keys keys("a [signals] table", {{"resolution", "the length of the signal's IEs"},
-                                               {"sampling", "what an IE holds", "\"hold\""}});
+  static const Keys keys(
+      "a [signals] table",
+      {{"resolution", "the length of the signal's IEs: a duration, a schedule or a command"},
+       {"sampling", "what an IE holds"}});
+  return keys;
+}
+
+const Keys& command_keys() {
+  static const Keys keys("a commanded resolution",
+                         {{"from", "the signal that gives it, in seconds", "", true},
+                          {"delay", "how much later a command takes effect", "0"}});
   return keys;
 }
 
 const Keys& input_keys() {
-  static const Keys keys("an input", {{"from", "the signal to read, as \"motor.speed\"", "", true},
-                                      {"gain", "multiplies the signal", "1"},
-                                      {"offset", "is added after the gain", "0"},
-                                      {"delay", "shifts the signal later in time", "0"},
-                                      {"initial", "the input before its first IE", "0"}});
+  static const Keys keys("an input",
+                         {{"from", "the signal to read, as \"motor.speed\"", "", true},
+                          {"element", "the one element to read of an array, counted from 0"},
+                          {"gain", "multiplies the signal", "1"},
+                          {"offset", "is added after the gain", "0"},
+                          {"delay", "shifts the signal later in time", "0"},
+                          {"initial", "the input before its first IE", "0"}});
   return keys;
 }
 

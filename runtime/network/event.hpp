@@ -1,15 +1,18 @@
 // An interpolated event as it travels.
 #pragma once
 
-#include "kpnsim/model.hpp"
+#include "runtime/network/records.hpp"
+#include "runtime/plan/plan.hpp"
 
 namespace kpnsim {
 
-/// A signal's IEs tile time, so each starts where the last one ended and only its end is carried.
-/// The closing IE ends at Instant::never(): it covers the stop for whoever reads it there.
-struct Event {
-  double value = 0;
-  Instant end;
-};
+/// Its end, the value of each element, and for a `linear` signal the slope of each. A signal's IEs
+/// tile time, so each starts where the last one ended. The closing IE ends at Instant::never(): it
+/// covers the stop for whoever reads it there.
+using Event = std::span<const Word>;
+
+inline std::size_t event_words(const SignalPlan& signal) {
+  return 1 + signal.elements() * (signal.sampling == Sampling::linear ? 2 : 1);
+}
 
 }  // namespace kpnsim

@@ -17,7 +17,9 @@ class Fifo {
     ring_[last_++ & (ring_.size() - 1)] = item;
   }
 
-  /// The queue must not be empty.
+  /// For these, the queue must hold enough.
+  const T& front() const { return ring_[first_ & (ring_.size() - 1)]; }
+  void drop(std::size_t count) { first_ += count; }
   T pop() { return ring_[first_++ & (ring_.size() - 1)]; }
 
  private:

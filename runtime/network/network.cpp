@@ -9,7 +9,9 @@ namespace {
 /// Long windows let packed simulators run long between switches, and many signals need short ones
 /// to keep the queues' memory down.
 std::uint64_t choose_window(const Plan& plan) {
-  return std::clamp<std::uint64_t>((std::uint64_t{1} << 19) / (plan.signals.size() + 1), 32, 2048);
+  std::size_t values = 1;
+  for (const SignalPlan& signal : plan.signals) values += signal.elements();
+  return std::clamp<std::uint64_t>((std::uint64_t{1} << 19) / values, 32, 2048);
 }
 
 }  // namespace
@@ -24,13 +26,14 @@ Network::Network(Plan& plan, const Placement& placement, Mail& mail, TraceFeed& 
       local_(plan.simulators.size()),
       routes_(plan.signals.size()),
       audiences_(plan.simulators.size()) {
-  for (const auto& group : plan.groups) {
-    for (const std::size_t index : group) {
-      if (placement[index] != mail.rank()) continue;
-      local_[index] = &simulators_.emplace_back(plan, index, *this);
-      make_ready(*local_[index]);
-    }
-  }
+  const auto seat = [&](std::size_t index) {
+    if (placement[index] != mail.rank()) return;
+    local_[index] = &simulators_.emplace_back(plan, index, *this);
+    make_ready(*local_[index]);
+  };
+  for (std::size_t monitor = plan.simulator_count(); monitor < local_.size(); ++monitor)
+    seat(monitor);
+  for (const auto& group : plan.groups) std::ranges::for_each(group, seat);
   for (std::size_t producer = 0; producer < plan.simulators.size(); ++producer) {
     std::set<std::size_t> consumers;
     std::set<int> all_ranks;
@@ -66,9 +69,11 @@ Instant Network::earliest() const {
 
 void Network::accept(const Record& record) {
   if (record.kind == RecordKind::event) {
-    deliver(routes_[record.id], {record.number(1), record.instant(0)});
+    deliver(routes_[record.id], record.payload);
   } else if (record.kind == RecordKind::mark) {
     mark(record.id, record.instant(0));
+  } else if (record.kind == RecordKind::horizon) {
+    horizon_ = record.instant(0);
   } else {
     reached(record.id);
   }

@@ -27,8 +27,15 @@ class Network {
   }
   Instant earliest() const;
 
-  /// Takes an event, a mark or its answer from another rank.
+  /// Takes an event, a mark, its answer or the horizon from another rank.
   void accept(const Record& record);
+
+  /// A model has ended the run at this time; otherwise never.
+  Instant horizon() const { return horizon_; }
+  TraceFeed& trace() { return trace_; }
+  void warn(std::size_t simulator, std::string_view text) {
+    mail_.to(root_rank).add_text(RecordKind::warning, simulator, text);
+  }
 
   /// The steps between a simulator's marks. It runs at most two windows ahead of its consumers.
   std::uint64_t window() const { return window_; }
@@ -39,7 +46,7 @@ class Network {
     const Route& route = routes_[signal];
     deliver(route, event);
     for (const int rank : route.ranks) {
-      mail_.to(rank).add(RecordKind::event, signal, {to_word(event.end), to_word(event.value)});
+      mail_.to(rank).add(RecordKind::event, signal, event);
     }
     if (route.recorded) trace_.add(signal, event);
   }
@@ -70,6 +77,7 @@ class Network {
   TraceFeed& trace_;
   std::uint64_t window_;
   Instant stop_;
+  Instant horizon_ = Instant::never();
   std::deque<Simulator> simulators_;
   /// By index in the plan; null for those on other ranks.
   std::vector<Simulator*> local_;

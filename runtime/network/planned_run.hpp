@@ -20,21 +20,32 @@ class PlannedRun : public Run {
   Duration finest_resolution() const override {
     Duration finest = plan_.stop - Instant{};
     for (const std::size_t signal : own_.signals) {
-      finest = std::min(finest, plan_.signals[signal].resolution);
+      finest = std::min(finest, plan_.signals[signal].nominal);
     }
     for (const InputPlan& input : own_.inputs) {
-      if (input.signal) finest = std::min(finest, plan_.signals[*input.signal].resolution);
+      if (input.signal && !input.is_command)
+        finest = std::min(finest, plan_.signals[*input.signal].nominal);
     }
     return finest;
   }
 
-  bool publishes(std::size_t output) const override {
-    return std::ranges::any_of(own_.signals, [&](std::size_t signal) {
-      return plan_.signals[signal].producer.port == output;
-    });
+  bool publishes(std::size_t output) const override { return signal_of(output) != nullptr; }
+
+  Sampling sampling(std::size_t output) const override {
+    const SignalPlan* signal = signal_of(output);
+    return signal != nullptr ? signal->sampling : Sampling::hold;
   }
 
  private:
+  const SignalPlan* signal_of(std::size_t output) const {
+    for (const std::size_t index : own_.signals) {
+      const SignalPlan& signal = plan_.signals[index];
+      if (output >= signal.producer.port && output < signal.producer.port + signal.elements())
+        return &signal;
+    }
+    return nullptr;
+  }
+
   const Plan& plan_;
   const SimulatorPlan& own_;
   const std::filesystem::path& output_folder_;

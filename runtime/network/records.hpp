@@ -14,17 +14,21 @@ namespace kpnsim {
 /// Each comment gives the record's id, then its payload.
 enum class RecordKind : std::uint8_t {
   // Between any ranks.
-  event,    ///< signal; end, value. It starts where the signal's last one ended.
+  event,    ///< signal; an Event.
   mark,     ///< producer; time. Asks each of its consumers to say when it gets there.
   reached,  ///< producer. One consumer has got to the mark.
   // From root.
-  go,      ///< The trace is open: start.
-  credit,  ///< One batch of rows is taken.
-  answer,  ///< 1, or 0 at the end of input; a line of text.
-  stop,    ///< Give up the run, and report.
-  exit,    ///< exit status; whether every rank has reported.
+  go,       ///< The trace is open: start.
+  credit,   ///< One batch of rows is taken.
+  answer,   ///< 1, or 0 at the end of input; a line of text.
+  horizon,  ///< A time; the run is complete once all signals are known past it.
+  stop,     ///< Give up the run, and report.
+  exit,     ///< exit status; whether every rank has reported.
   // To root, from here on.
   row,       ///< signal; as an event, for the trace.
+  tuple,     ///< signal; time, resolution, the simulator that issued it.
+  reason,    ///< simulator; text: why it ends the run.
+  ending,    ///< simulator; the time at which it does. Follows its reason.
   progress,  ///< rank; the time of its earliest simulator. Ends a batch of rows.
   loaded,    ///< rank.
   account,   ///< simulator; steps, IEs, seconds of compute, seconds of wait.
@@ -41,13 +45,16 @@ constexpr bool is_for_root(RecordKind kind) { return kind >= RecordKind::row; }
 constexpr Word to_word(Instant time) { return static_cast<Word>(time.ticks); }
 constexpr Word to_word(double value) { return std::bit_cast<Word>(value); }
 
+constexpr Instant to_instant(Word word) { return {static_cast<std::int64_t>(word)}; }
+constexpr double to_number(Word word) { return std::bit_cast<double>(word); }
+
 struct Record {
   RecordKind kind;
   std::size_t id;
   std::span<const Word> payload;
 
-  Instant instant(std::size_t i) const { return {static_cast<std::int64_t>(payload[i])}; }
-  double number(std::size_t i) const { return std::bit_cast<double>(payload[i]); }
+  Instant instant(std::size_t i) const { return to_instant(payload[i]); }
+  double number(std::size_t i) const { return to_number(payload[i]); }
   std::string_view text() const {
     return {reinterpret_cast<const char*>(payload.data() + 1), payload[0]};
   }
@@ -57,6 +64,10 @@ struct Record {
 class Batch {
  public:
   void add(RecordKind kind, std::size_t id, std::initializer_list<Word> payload = {}) {
+    add(kind, id, std::span(payload.begin(), payload.size()));
+  }
+
+  void add(RecordKind kind, std::size_t id, std::span<const Word> payload) {
     words_.push_back(header(kind, id, payload.size()));
     for (const Word word : payload) words_.push_back(word);
   }

@@ -1,21 +1,19 @@
 // One process of the Kahn network: a model, and the loop that reads, publishes and advances.
 #pragma once
 
-#include "runtime/network/event.hpp"
-#include "runtime/network/fifo.hpp"
-#include "runtime/plan/plan.hpp"
-#include "runtime/transport/transport.hpp"
+#include "runtime/network/output.hpp"
 
 namespace kpnsim {
 
-class Network;
-
 /// A blocking read is a return from take_turn(): the simulator remembers its place among its
-/// actions, and the event that it waits for wakes it. So it needs no stack of its own.
+/// actions, and the event that it waits for wakes it. So it needs no stack of its own. At an
+/// instant where it must read anything, it first ends its open IEs, so nobody waits for those while
+/// it waits.
 ///
-/// Back-pressure: every Network::window() steps it sets a mark at its time, and it may set the next
-/// only when all its consumers have reached the last. The simulator earliest in time has no
-/// consumer behind it, so it is never held and the network cannot deadlock.
+/// Back-pressure: every Network::window() steps it sets a mark at the time up to which it has
+/// published, and it may set the next only when all its consumers have reached the last. The
+/// simulator earliest in time has no consumer behind it, so it is never held and the network cannot
+/// deadlock.
 class Simulator {
  public:
   enum class State { ready, starved, held, finished };
@@ -31,39 +29,37 @@ class Simulator {
   /// One of its consumers has reached its mark.
   void acknowledge();
 
+  /// These two are as in Run.
+  void report_change(std::size_t output, Instant at, double value);
+  /// Returns the time at which the run then ends.
+  Instant end_run(Instant at);
+
   std::size_t index() const { return index_; }
   Instant now() const { return now_; }
   std::uint64_t steps() const { return steps_; }
-  std::uint64_t events() const { return events_; }
+  std::uint64_t events() const;
 
  private:
-  struct Input {
-    Fifo<Event> queue;
-    /// Of the value in use. Both ends are shifted by the delay.
-    Instant end;
-    Instant queued_end;
-    Duration delay;
-    double gain;
-    double offset;
-  };
-  struct Output {
-    std::size_t signal;
-    std::size_t port;
-    Duration resolution;
-    Instant due;
-  };
   struct Watch {
     std::size_t producer;
     Instant mark;
   };
 
-  Inputs inputs() const { return {values_.data(), values_.size()}; }
+  Inputs inputs() const {
+    return {values_.data(), own_.slots, sloped_.empty() ? nullptr : slopes_.data()};
+  }
   bool start();
   bool exchange();
   bool read(std::size_t index);
-  void publish(Output& output);
+  bool publish(Output& output);
+  bool read_commands(const Output& output);
   void advance();
-  void answer_watches();
+  void end_open_events(Instant from);
+  bool must_read() const;
+  /// The time up to which all its signals are published, or its own time if that is earlier.
+  Instant frontier() const;
+  State finish();
+  void answer_watches(Instant reached);
   bool set_mark();
   void wake();
 
@@ -73,25 +69,37 @@ class Simulator {
   Network& network_;
   std::size_t index_;
 
-  std::vector<Input> inputs_;
   std::vector<double> values_;
+  std::vector<double> slopes_;
+  std::vector<Input> inputs_;
   std::vector<Output> outputs_;
-  /// The inputs that have a signal: a microcontroller has a hundred that do not.
-  std::vector<const Input*> wired_;
+  /// The inputs whose ends bound a step: those with a signal, and the commands of `edge` outputs,
+  /// whose IEs can start at any time. Other commands are read only when an IE starts.
+  std::vector<const Input*> bounding_;
+  std::vector<Input*> sloped_;
+  /// The `mean` and `edge` outputs.
+  std::vector<Output*> open_;
+  bool has_edges_ = false;
+  /// By the model's index; null if that is no signal.
+  std::vector<Output*> by_port_;
 
   State state_ = State::ready;
   bool started_ = false;
   std::size_t next_action_ = 0;
   std::size_t awaited_input_ = 0;
   Instant now_;
+  /// The end of the advance in progress, and otherwise `now_`.
+  Instant next_;
+  bool ends_run_ = false;
 
   std::vector<Watch> watches_;
   Instant first_watch_ = Instant::never();
   std::size_t consumers_behind_ = 0;
-  std::uint64_t next_mark_step_;
+  /// Steps, and the edges within them.
+  std::uint64_t work_ = 0;
+  std::uint64_t next_mark_;
 
   std::uint64_t steps_ = 0;
-  std::uint64_t events_ = 0;
 };
 
 }  // namespace kpnsim

@@ -14,8 +14,10 @@ class TraceFeed {
  public:
   explicit TraceFeed(Mail& mail) : mail_(mail), credit_(std::max(2, 64 / mail.size())) {}
 
-  void add(std::size_t signal, Event event) {
-    rows_.add(RecordKind::row, signal, {to_word(event.end), to_word(event.value)});
+  void add(std::size_t signal, Event event) { rows_.add(RecordKind::row, signal, event); }
+  void add_tuple(std::size_t signal, Tuple tuple, std::size_t issuer) {
+    rows_.add(RecordKind::tuple, signal,
+              {to_word(tuple.time), static_cast<Word>(tuple.resolution.ticks), issuer});
   }
 
   bool full() const { return rows_.words().size() >= batch_words; }

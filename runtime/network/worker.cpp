@@ -32,10 +32,20 @@ double seconds(Clock::duration duration) { return std::chrono::duration<double>(
 /// A simulator's place on this rank: the Run that its model sees, and its share of the time.
 class Worker::Seat final : public PlannedRun {
  public:
-  Seat(Worker& worker, std::size_t simulator)
-      : PlannedRun(worker.plan_, simulator, worker.options_.output_folder),
+  Seat(Worker& worker, Simulator& simulator)
+      : PlannedRun(worker.plan_, simulator.index(), worker.options_.output_folder),
         worker_(worker),
         simulator_(simulator) {}
+
+  void report_change(std::size_t output, Instant at, double value) override {
+    simulator_.report_change(output, at, value);
+  }
+  void end_run(Instant at, std::string_view reason) override {
+    const Instant end = simulator_.end_run(at);
+    if (end == stop()) return;
+    tell_root(RecordKind::reason, reason);
+    worker_.mail_.to(root_rank).add(RecordKind::ending, simulator_.index(), {to_word(end)});
+  }
 
   void warn(std::string_view text) override { tell_root(RecordKind::warning, text); }
   void print(std::string_view text) override { tell_root(RecordKind::print, text); }
@@ -58,7 +68,7 @@ class Worker::Seat final : public PlannedRun {
 
  private:
   void tell_root(RecordKind kind, std::string_view text) {
-    worker_.mail_.to(root_rank).add_text(kind, simulator_, text);
+    worker_.mail_.to(root_rank).add_text(kind, simulator_.index(), text);
   }
 
   void attend(bool idle) {
@@ -68,7 +78,7 @@ class Worker::Seat final : public PlannedRun {
   }
 
   Worker& worker_;
-  std::size_t simulator_;
+  Simulator& simulator_;
 };
 
 Worker::Worker(Plan& plan, const Placement& placement, Mail& mail, Supervisor* supervisor,
@@ -81,8 +91,8 @@ Worker::Worker(Plan& plan, const Placement& placement, Mail& mail, Supervisor* s
       network_(plan, placement, mail, trace_, options_.window),
       seats_(plan.simulators.size()),
       unfinished_(network_.simulators().size()) {
-  for (const Simulator& simulator : network_.simulators()) {
-    seats_[simulator.index()] = std::make_unique<Seat>(*this, simulator.index());
+  for (Simulator& simulator : network_.simulators()) {
+    seats_[simulator.index()] = std::make_unique<Seat>(*this, simulator);
   }
 }
 

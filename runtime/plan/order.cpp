@@ -3,9 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <numeric>
 #include <tuple>
-
-#include "runtime/text/diagnostics.hpp"
 
 namespace kpnsim {
 namespace {
@@ -55,14 +54,29 @@ Graph components(const Graph& edges) {
 
 bool is_immediate(const InputPlan& input) { return input.signal && input.delay.ticks == 0; }
 
+/// The inputs that a signal's producer must read at an instant before anyone can have the IE that
+/// starts there. For `mean` and `edge` the producer must move on, and so read them all.
+std::vector<std::size_t> awaited_inputs(const Plan& plan, const SignalPlan& signal) {
+  const auto& inputs = plan.simulators[signal.producer.simulator].inputs;
+  std::vector<std::size_t> awaited = signal.feedthrough;
+  if (is_retrospective(signal.sampling)) {
+    awaited.resize(inputs.size());
+    std::iota(awaited.begin(), awaited.end(), 0);
+  }
+  for (const CommandPlan& command : signal.commands) {
+    if (command.kind == CommandPlan::Kind::stream) awaited.push_back(command.index);
+  }
+  std::erase_if(awaited, [&](std::size_t i) { return !is_immediate(inputs[i]); });
+  return awaited;
+}
+
 /// For each signal, those that must be published before it at the same instant.
 Graph feedthrough_graph(const Plan& plan) {
   Graph needs(plan.signals.size());
   for (std::size_t s = 0; s < needs.size(); ++s) {
-    const SignalPlan& signal = plan.signals[s];
-    for (const std::size_t i : signal.feedthrough) {
-      const InputPlan& input = plan.simulators[signal.producer.simulator].inputs[i];
-      if (is_immediate(input)) needs[s].push_back(*input.signal);
+    const auto& inputs = plan.simulators[plan.signals[s].producer.simulator].inputs;
+    for (const std::size_t i : awaited_inputs(plan, plan.signals[s])) {
+      needs[s].push_back(inputs[i].signal.value_or(none));
     }
   }
   return needs;
@@ -86,23 +100,56 @@ InputError cycle_error(const Plan& plan, const Graph& needs, std::vector<std::si
 
   const SignalPlan& reader = plan.signals[walk.back()];
   const auto& inputs = plan.simulators[reader.producer.simulator].inputs;
-  const InputPlan& input = inputs[*std::ranges::find_if(reader.feedthrough, [&](std::size_t i) {
-    return is_immediate(inputs[i]) && inputs[i].signal == at;
-  })];
+  const auto awaited = awaited_inputs(plan, reader);
+  const InputPlan& input =
+      inputs[*std::ranges::find(awaited, at, [&](std::size_t i) { return inputs[i].signal; })];
+  std::string remedy = fmt::format(
+      "put a state in the cycle, or give one input a delay, as in {} = {{ from = \"{}\", delay = "
+      "{} }}",
+      input.is_command ? "resolution" : input.name, plan.signals[at].name,
+      plan.timebase.seconds(plan.signals[at].nominal));
+  for (std::size_t i = step_of[at]; i < walk.size(); ++i) {
+    const SignalPlan& signal = plan.signals[walk[i]];
+    if (!is_retrospective(signal.sampling)) continue;
+    remedy += fmt::format(
+        "\n  or sample {} with \"hold\" or \"linear\": with \"{}\" it waits for all of its "
+        "simulator's inputs",
+        signal.name, sampling_names()[static_cast<std::size_t>(signal.sampling)]);
+    break;
+  }
   return {input.place,
           fmt::format("this cycle would deadlock, as each output in it depends directly on the "
                       "one before: {}",
                       names),
-          fmt::format("put a state in the cycle, or give one input a delay, as in "
-                      "{} = {{ from = \"{}\", delay = {} }}",
-                      input.name, plan.signals[at].name,
-                      plan.timebase.seconds(plan.signals[at].resolution))};
+          remedy};
+}
+
+/// Monitors come first, so that a resolution from one does not move a signal behind any read.
+constexpr std::size_t monitor_level = 0, state_level = 1, feedthrough_level = 2;
+
+std::size_t lowest_level(const Plan& plan, const SignalPlan& signal) {
+  if (!signal.feedthrough.empty() || is_retrospective(signal.sampling)) return feedthrough_level;
+  return plan.simulators[signal.producer.simulator].watcher != nullptr ? monitor_level
+                                                                       : state_level;
 }
 
 }  // namespace
 
+std::vector<bool> waiting_for(const Plan& plan, std::size_t signal) {
+  const Graph needs = feedthrough_graph(plan);
+  std::vector<bool> waits(needs.size());
+  waits[signal] = true;
+  for (const auto& component : components(needs)) {
+    for (const std::size_t s : component) {
+      waits[s] = waits[s] ||
+                 std::ranges::any_of(needs[s], [&](std::size_t needed) { return waits[needed]; });
+    }
+  }
+  return waits;
+}
+
 void order_actions(Plan& plan) {
-  // A signal's level is 0 without feedthrough, and otherwise above that of all that it waits for.
+  // A signal's level is above that of all that it waits for.
   const Graph needs = feedthrough_graph(plan);
   std::vector<std::size_t> level(needs.size());
   for (const auto& component : components(needs)) {
@@ -110,7 +157,7 @@ void order_actions(Plan& plan) {
     if (component.size() > 1 || std::ranges::count(needs[s], s) > 0) {
       throw cycle_error(plan, needs, component);
     }
-    level[s] = plan.signals[s].feedthrough.empty() ? 0 : 1;
+    level[s] = lowest_level(plan, plan.signals[s]);
     for (const std::size_t needed : needs[s]) level[s] = std::max(level[s], level[needed] + 1);
   }
 
@@ -122,7 +169,9 @@ void order_actions(Plan& plan) {
     }
     for (std::size_t i = 0; i < simulator.inputs.size(); ++i) {
       const InputPlan& input = simulator.inputs[i];
-      if (input.signal) steps.emplace_back(is_immediate(input) ? level[*input.signal] : 0, true, i);
+      // A command is read by the publication that needs it.
+      if (!input.signal || input.is_command) continue;
+      steps.emplace_back(is_immediate(input) ? level[*input.signal] : state_level, true, i);
     }
     std::ranges::sort(steps);
     for (const auto& [step_level, reads, index] : steps) {
@@ -132,10 +181,12 @@ void order_actions(Plan& plan) {
 }
 
 void order_start(Plan& plan) {
-  Graph producers(plan.simulators.size());
-  for (const SignalPlan& signal : plan.signals) {
-    for (const PortRef& consumer : signal.consumers) {
-      producers[consumer.simulator].push_back(signal.producer.simulator);
+  // Monitors need nothing to start, so adding one makes no cycle and changes no starting value.
+  Graph producers(plan.simulator_count());
+  for (std::size_t s = 0; s < plan.signal_count(); ++s) {
+    for (const PortRef& consumer : plan.signals[s].consumers) {
+      if (consumer.simulator >= producers.size()) continue;
+      producers[consumer.simulator].push_back(plan.signals[s].producer.simulator);
     }
   }
   plan.groups = components(producers);
@@ -144,21 +195,22 @@ void order_start(Plan& plan) {
     for (const std::size_t simulator : plan.groups[g]) group_of[simulator] = g;
   }
 
-  for (std::size_t s = 0; s < plan.simulators.size(); ++s) {
+  for (std::size_t s = 0; s < producers.size(); ++s) {
     SimulatorPlan& simulator = plan.simulators[s];
+    // A first slope is taken before the first reads.
+    simulator.needs_inputs_to_start |= std::ranges::any_of(
+        simulator.signals,
+        [&](std::size_t signal) { return plan.signals[signal].sampling == Sampling::linear; });
     for (std::size_t i = 0; i < simulator.inputs.size(); ++i) {
       const InputPlan& input = simulator.inputs[i];
-      if (!input.signal) continue;
+      if (!input.signal || input.is_command) continue;
       const bool in_cycle = group_of[plan.signals[*input.signal].producer.simulator] == group_of[s];
       if (simulator.needs_inputs_to_start && !in_cycle) simulator.start_reads.push_back(i);
       const bool uses_initial =
           !is_immediate(input) || (simulator.needs_inputs_to_start && in_cycle);
       if (input.initial_place.file != nullptr && !uses_initial) {
-        // Copies share a line, and one warning serves them all.
-        const std::string warning = diagnostic(
-            input.initial_place, "warning: initial has no effect here",
-            "it counts during a delay, and where a model in a cycle needs inputs to start");
-        if (std::ranges::count(plan.warnings, warning) == 0) plan.warnings.push_back(warning);
+        plan.warn(input.initial_place, "initial has no effect here",
+                  "it counts during a delay, and where a model in a cycle needs inputs to start");
       }
     }
   }

@@ -12,4 +12,7 @@ void order_actions(Plan& plan);
 /// Fills in the plan's groups and each simulator's start_reads.
 void order_start(Plan& plan);
 
+/// By signal: whether it is this one, or waits for this one at the same instant.
+std::vector<bool> waiting_for(const Plan& plan, std::size_t signal);
+
 }  // namespace kpnsim

@@ -6,10 +6,11 @@
 namespace kpnsim {
 
 Placement place_simulators(const Plan& plan, int ranks) {
-  const int count = static_cast<int>(plan.simulators.size());
+  const int count = static_cast<int>(plan.simulator_count());
+  // Monitors stay on root.
   Placement placement(plan.simulators.size());
   if (ranks > count) {
-    std::iota(placement.begin(), placement.end(), 1);
+    std::iota(placement.begin(), placement.begin() + count, 1);
     return placement;
   }
   // Root comes last, and so has the smaller share: it also writes the trace.

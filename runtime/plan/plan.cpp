@@ -3,11 +3,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <map>
 
 #include "runtime/job/job_file.hpp"
 #include "runtime/job/keys.hpp"
+#include "runtime/plan/monitors.hpp"
 #include "runtime/plan/order.hpp"
+#include "runtime/plan/signal_settings.hpp"
 #include "runtime/plan/wiring.hpp"
 #include "runtime/text/diagnostics.hpp"
 
@@ -56,67 +57,17 @@ std::vector<Ports> create_models(Plan& plan, const std::vector<Instance>& instan
   return ports;
 }
 
-void choose_recorded(Plan& plan, Wiring& wiring, const Node& patterns) {
-  std::vector<std::size_t> chosen;
-  for (const Setting& pattern : patterns.items()) {
-    const auto found = wiring.matching(pattern.text(), pattern.place());
-    chosen.insert(chosen.end(), found.begin(), found.end());
-  }
-  for (SignalPlan& signal : plan.signals) signal.recorded = false;
-  for (const std::size_t signal : chosen) plan.signals[signal].recorded = true;
-}
-
-/// A name in full can make a signal of an optional output, which wildcards must then see.
-void claim_named_signals(Wiring& wiring, const Node& signal_tables, const Node* record) {
-  const auto claim = [&wiring](const std::string& name, const Place& place) {
-    if (name.find('*') == std::string::npos) wiring.signal(name, place);
-  };
-  for (const Node& table : signal_tables.table()) {
-    if (table.is_table() && !table.children.empty() && table.children.front().is_table()) {
-      throw InputError(
-          table.name_place, "a signal's name needs quotes here",
-          fmt::format("write [signals.\"{}.{}\"]", table.name, table.children.front().name));
-    }
-    claim(table.name, table.name_place);
-  }
-  if (record == nullptr) return;
-  for (const Setting& pattern : record->items()) claim(pattern.text(), pattern.place());
-}
-
-void apply_signal_tables(Plan& plan, Wiring& wiring, const Node& signal_tables) {
-  // The more exactly a table names a signal, the later it applies; equals keep the file's order.
-  std::multimap<std::pair<bool, std::size_t>, const Node*> by_precedence;
-  for (const Node& table : signal_tables.table()) {
-    const auto stars = static_cast<std::size_t>(std::ranges::count(table.name, '*'));
-    by_precedence.emplace(std::pair(stars == 0, table.name.size() - stars), &table);
-  }
-  for (const auto& [precedence, table] : by_precedence) {
-    signal_keys().check(*table);
-    const Node* sampling = table->find("sampling");
-    const Node* resolution = table->find("resolution");
-    for (const std::size_t index : wiring.matching(table->name, table->name_place)) {
-      SignalPlan& signal = plan.signals[index];
-      if (sampling != nullptr) signal.sampling = static_cast<Sampling>(sampling->choice({"hold"}));
-      if (resolution != nullptr) signal.resolution = resolution->positive_duration(plan.timebase);
-    }
-  }
-}
-
-void apply_default_resolution(Plan& plan, const Node& job) {
-  const Node* given = job_keys().find(job, "resolution");
-  const Duration fallback = given != nullptr ? given->positive_duration(plan.timebase) : Duration{};
-  for (SignalPlan& signal : plan.signals) {
-    if (signal.resolution.ticks > 0) continue;
-    if (given == nullptr) {
-      throw InputError(job.name_place,
-                       fmt::format("the signal \"{}\" has no resolution", signal.name),
-                       "add a default for every signal to [job], such as resolution = \"1ms\"");
-    }
-    signal.resolution = fallback;
-  }
-}
-
 }  // namespace
+
+const std::vector<std::string>& sampling_names() {
+  static const std::vector<std::string> names{"hold", "linear", "mean", "edge"};
+  return names;
+}
+
+void Plan::warn(const Place& place, std::string_view cause, std::string_view remedy) {
+  std::string warning = diagnostic(place, fmt::format("warning: {}", cause), remedy);
+  if (std::ranges::count(warnings, warning) == 0) warnings.push_back(std::move(warning));
+}
 
 Plan make_plan(const std::filesystem::path& job_path, const std::vector<std::string>& overrides,
                const std::vector<ModelType>& models, FileStore files) {
@@ -138,15 +89,17 @@ Plan make_plan(const std::filesystem::path& job_path, const std::vector<std::str
   Wiring wiring(plan, ports);
   for (std::size_t s = 0; s < instances.size(); ++s) wiring.connect_inputs(s, instances[s]);
 
-  const Node& signal_tables = top_keys().get(top, "signals");
-  const Node* record = job_keys().find(job, "record");
-  claim_named_signals(wiring, signal_tables, record);
-  if (record != nullptr) choose_recorded(plan, wiring, *record);
-  apply_signal_tables(plan, wiring, signal_tables);
-  apply_default_resolution(plan, job);
+  const Node& monitors = top_keys().get(top, "monitors");
+  SignalSettings settings(plan, wiring, ports, job, top_keys().get(top, "signals"));
+  const auto links = link_monitors(monitors, wiring);
+  settings.apply();
+  wiring.trace_feedthrough();
+  add_monitors(plan, links);
+  settings.complete();
 
-  order_actions(plan);
   order_start(plan);
+  start_monitors(plan, links);
+  order_actions(plan);
   return plan;
 }
 

@@ -1,31 +1,83 @@
 // A checked job: everything that the ranks need to run it, with names turned into indices.
 #pragma once
 
+#include <algorithm>
+
 #include "kpnsim/model.hpp"
 #include "runtime/text/file_store.hpp"
 
 namespace kpnsim {
 
-enum class Sampling { hold };
+/// In the order of Sampling.
+const std::vector<std::string>& sampling_names();
+
+/// Whether an IE is known only once its producer has passed its end.
+constexpr bool is_retrospective(Sampling sampling) {
+  return sampling == Sampling::mean || sampling == Sampling::edge;
+}
 
 struct PortRef {
   std::size_t simulator;
   std::size_t port;
 };
 
-struct SignalPlan {
-  std::string name;
-  PortRef producer;
-  /// The producer's inputs on which it depends directly.
-  std::vector<std::size_t> feedthrough;
-  std::vector<PortRef> consumers;
-  Sampling sampling = Sampling::hold;
+/// IEs that start at or after a time have this length.
+struct Tuple {
+  Instant time;
   Duration resolution;
-  bool recorded = true;
 };
 
+/// Someone who sets a signal's resolution as the run goes.
+struct CommandPlan {
+  enum class Kind {
+    /// A signal of seconds; `index` is into the producer's inputs.
+    stream,
+    /// The seconds in another output of the same model; `index` is that output.
+    own_output,
+    /// Model::resolution().
+    own_choice,
+  };
+  Kind kind;
+  std::size_t index;
+  /// Into Plan::simulators.
+  std::size_t issuer;
+};
+
+struct SignalPlan {
+  std::string name;
+  /// The port is the model's index of the output, or of its first element.
+  PortRef producer;
+  OutputForm form;
+  /// The producer's inputs on which it depends directly.
+  std::vector<std::size_t> feedthrough;
+  /// The ports are into each simulator's inputs.
+  std::vector<PortRef> consumers;
+  Sampling sampling = Sampling::hold;
+  /// What the job says in advance: one tuple for a fixed value, and none if it is left to commands.
+  std::vector<Tuple> schedule;
+  /// The finest of these counts.
+  std::vector<CommandPlan> commands;
+  /// The signal's own schedule counts as one more command. Anything else gives way to commands.
+  bool schedule_competes = false;
+  /// A resolution that is known before the run, for sizing things: the finest in the schedule, or a
+  /// monitor's `max`.
+  Duration nominal = Instant::never() - Instant{};
+  bool recorded = true;
+
+  std::size_t elements() const { return std::max<std::size_t>(form.width, 1); }
+  bool has_fixed_resolution() const { return schedule.size() == 1 && commands.empty(); }
+};
+
+/// What drives an input, or a run of elements of an array input.
 struct InputPlan {
   std::string name;
+  /// The first of the model's indices that it fills, and how many.
+  std::size_t slot = 0;
+  std::size_t elements = 1;
+  /// The signal's element that goes to `slot`.
+  std::size_t first_element = 0;
+  /// A stream of resolutions, which the model does not see.
+  bool is_command = false;
   /// Nothing for a constant.
   std::optional<std::size_t> signal;
   double gain = 1;
@@ -46,12 +98,32 @@ struct Action {
   std::size_t index;
 };
 
+/// One IE of a scalar, as a monitor sees it. The closing IE ends at Instant::never().
+struct Observation {
+  Instant start;
+  Instant end;
+  double value = 0;
+  double slope = 0;
+};
+
+/// A process on root that watches whole IEs, and publishes a resolution.
+class Watcher : public Model {
+ public:
+  virtual void observe(std::size_t input, const Observation& event) = 0;
+};
+
 struct SimulatorPlan {
   std::string name;
   std::string model_name;
   Place place;
   std::unique_ptr<Model> model;
+  /// The same object as `model`, if this is a monitor.
+  Watcher* watcher = nullptr;
   bool needs_inputs_to_start = false;
+  /// Publishes at t = 0 before it reads anything, whatever its feedthrough.
+  bool publishes_to_start = false;
+  /// The model's indices of inputs; commands have slots beyond them.
+  std::size_t slots = 0;
   std::vector<InputPlan> inputs;
   /// What it publishes, as indices into Plan::signals.
   std::vector<std::size_t> signals;
@@ -68,12 +140,27 @@ struct Plan {
   std::vector<std::string> overrides;
   Timebase timebase;
   Instant stop;
+  /// The job's simulators, and then its monitors.
   std::vector<SimulatorPlan> simulators;
+  std::size_t monitors = 0;
+  /// The job's signals, and then one for each monitor.
   std::vector<SignalPlan> signals;
   /// The simulators, grouped where they share a cycle, with producers before their consumers.
   std::vector<std::vector<std::size_t>> groups;
   std::vector<std::string> warnings;
+
+  /// Without those of monitors.
+  std::size_t simulator_count() const { return simulators.size() - monitors; }
+  std::size_t signal_count() const { return signals.size() - monitors; }
+  /// Copies share a line, and one warning serves them all.
+  void warn(const Place& place, std::string_view cause, std::string_view remedy);
 };
+
+/// A simulator or a monitor, by its table in the job.
+inline std::string issuer_name(const Plan& plan, std::size_t simulator) {
+  return (simulator < plan.simulator_count() ? "simulators." : "monitors.") +
+         plan.simulators[simulator].name;
+}
 
 /// Reads the job and checks all of it; throws InputError at the first fault.
 Plan make_plan(const std::filesystem::path& job, const std::vector<std::string>& overrides,

@@ -3,8 +3,15 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <utility>
 
 namespace kpnsim {
+namespace {
+
+/// An IE with its slopes must fit one record.
+constexpr std::size_t widest_array = 4'000'000;
+
+}  // namespace
 
 std::filesystem::path SimulatorSetup::path(const Setting& setting) const {
   std::string name = setting.text();
@@ -13,11 +20,30 @@ std::filesystem::path SimulatorSetup::path(const Setting& setting) const {
 }
 
 std::size_t SimulatorSetup::input(std::string name, std::optional<double> unwired) {
-  ports_.inputs.push_back({std::move(name), unwired});
-  return ports_.inputs.size() - 1;
+  ports_.inputs.push_back({std::move(name), ports_.slots, 0, {}});
+  if (unwired) ports_.inputs.back().unwired = {*unwired};
+  return ports_.slots++;
 }
 
-std::size_t SimulatorSetup::output(std::string name, std::vector<std::size_t> feedthrough) {
+void SimulatorSetup::check_width(const std::string& name, std::size_t width) const {
+  if (width <= widest_array) return;
+  throw InputError(place(), fmt::format("the array \"{}\" has {} elements", name, width),
+                   fmt::format("an array holds up to {}: split it", widest_array));
+}
+
+std::size_t SimulatorSetup::array_input(std::string name, std::size_t width,
+                                        std::vector<double> unwired) {
+  check_width(name, width);
+  if (width == 0 || (!unwired.empty() && unwired.size() != width)) {
+    throw std::logic_error(fmt::format("the array input \"{}\" has a wrong width", name));
+  }
+  ports_.inputs.push_back({std::move(name), ports_.slots, width, std::move(unwired)});
+  return std::exchange(ports_.slots, ports_.slots + width);
+}
+
+std::size_t SimulatorSetup::output(std::string name, std::vector<std::size_t> feedthrough,
+                                   const OutputForm& form) {
+  check_width(name, form.width);
   // The name becomes that of an HDF5 dataset, and is matched against wildcards.
   const auto forbidden = [](char c) {
     return static_cast<unsigned char>(c) < 0x20 || c == '/' || c == '*';
@@ -30,17 +56,22 @@ std::size_t SimulatorSetup::output(std::string name, std::vector<std::size_t> fe
     throw InputError(place(), fmt::format("\"{}\" has two outputs named \"{}\"", table_.name, name),
                      "rename one of them");
   }
-  if (std::ranges::any_of(feedthrough, [&](std::size_t i) { return i >= ports_.inputs.size(); })) {
+  if (std::ranges::any_of(feedthrough, [&](std::size_t i) { return i >= ports_.slots; })) {
     throw std::logic_error(fmt::format("the output \"{}\" depends on an undeclared input", name));
   }
-  ports_.outputs.push_back({std::move(name), std::move(feedthrough)});
-  return ports_.outputs.size() - 1;
+  const std::size_t index = ports_.output_indices;
+  ports_.outputs.push_back({std::move(name), index, std::move(feedthrough), form});
+  ports_.output_indices += std::max<std::size_t>(form.width, 1);
+  return index;
 }
 
-std::size_t SimulatorSetup::optional_output(std::string name) {
-  const std::size_t index = output(std::move(name), {});
-  ports_.outputs[index].optional = true;
-  return index;
+void SimulatorSetup::commands_resolution(std::size_t output, const Setting& signals) {
+  const auto port = std::ranges::find(ports_.outputs, output, &Ports::Output::index);
+  if (port == ports_.outputs.end() || port->form.width != 0) {
+    throw std::logic_error("only a declared scalar output can command a resolution");
+  }
+  ports_.commands.push_back(
+      {static_cast<std::size_t>(port - ports_.outputs.begin()), signals.text(), signals.place()});
 }
 
 }  // namespace kpnsim

@@ -11,15 +11,30 @@ namespace kpnsim {
 struct Ports {
   struct Input {
     std::string name;
-    std::optional<double> unwired;
+    std::size_t slot;
+    /// 0 for a scalar.
+    std::size_t width;
+    /// For each element, or empty.
+    std::vector<double> unwired;
   };
   struct Output {
     std::string name;
+    std::size_t index;
+    /// Slots of inputs.
     std::vector<std::size_t> feedthrough;
-    bool optional = false;
+    OutputForm form;
+  };
+  struct Command {
+    std::size_t output;
+    std::string signals;
+    Place place;
   };
   std::vector<Input> inputs;
   std::vector<Output> outputs;
+  std::vector<Command> commands;
+  /// The indices that inputs and outputs have taken.
+  std::size_t slots = 0;
+  std::size_t output_indices = 0;
   bool needs_inputs_to_start = false;
 };
 
@@ -41,11 +56,16 @@ class SimulatorSetup final : public Setup {
   }
   Setting::List wired_inputs() const override { return option("inputs").entries(); }
   std::size_t input(std::string name, std::optional<double> unwired) override;
-  std::size_t output(std::string name, std::vector<std::size_t> feedthrough) override;
-  std::size_t optional_output(std::string name) override;
+  std::size_t array_input(std::string name, std::size_t width,
+                          std::vector<double> unwired) override;
+  std::size_t output(std::string name, std::vector<std::size_t> feedthrough,
+                     const OutputForm& form) override;
+  void commands_resolution(std::size_t output, const Setting& signals) override;
   void needs_inputs_to_start() override { ports_.needs_inputs_to_start = true; }
 
  private:
+  void check_width(const std::string& name, std::size_t width) const;
+
   Plan& plan_;
   const Node& table_;
   const Keys& keys_;

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <set>
+#include <utility>
 
 #include "runtime/job/keys.hpp"
 
@@ -40,35 +42,68 @@ Wiring::Wiring(Plan& plan, const std::vector<Ports>& ports) : plan_(plan), ports
   for (std::size_t s = 0; s < ports.size(); ++s) {
     simulators_[plan.simulators[s].name] = s;
     for (std::size_t o = 0; o < ports[s].outputs.size(); ++o) {
-      if (!ports[s].outputs[o].optional) add_signal({s, o});
+      if (!ports[s].outputs[o].form.optional) signal(PortRef{s, o});
     }
   }
 }
 
-std::size_t Wiring::add_signal(PortRef output) {
+std::size_t Wiring::signal(PortRef output) {
   SimulatorPlan& producer = plan_.simulators[output.simulator];
-  const Ports::Output& port = ports_[output.simulator].outputs[output.port];
-  const std::size_t index = plan_.signals.size();
+  const Ports::Output& port = declared(output);
+  const auto [entry, fresh] =
+      signals_.try_emplace(producer.name + "." + port.name, plan_.signals.size());
+  if (!fresh) return entry->second;
   SignalPlan& signal = plan_.signals.emplace_back();
-  signal.name = producer.name + "." + port.name;
-  signal.producer = output;
-  signal.feedthrough = port.feedthrough;
-  producer.signals.push_back(index);
-  return signals_[signal.name] = index;
+  signal.name = entry->first;
+  signal.producer = {output.simulator, port.index};
+  signal.form = port.form;
+  signal.sampling = port.form.sampling;
+  producer.signals.push_back(entry->second);
+  outputs_.push_back(output);
+  return entry->second;
 }
 
 std::size_t Wiring::signal(const std::string& name, const Place& named_at) {
-  if (const auto found = signals_.find(name); found != signals_.end()) return found->second;
+  return signal(output(name, named_at));
+}
+
+PortRef Wiring::output(const std::string& name, const Place& named_at) const {
+  if (const auto found = signals_.find(name); found != signals_.end())
+    return outputs_[found->second];
   const auto dot = name.find('.');
   const auto producer = simulators_.find(name.substr(0, dot));
   if (dot != std::string::npos && producer != simulators_.end()) {
     const auto& outputs = ports_[producer->second].outputs;
     const auto port = std::ranges::find(outputs, name.substr(dot + 1), &Ports::Output::name);
-    if (port != outputs.end()) {
-      return add_signal({producer->second, static_cast<std::size_t>(port - outputs.begin())});
-    }
+    if (port != outputs.end())
+      return {producer->second, static_cast<std::size_t>(port - outputs.begin())};
   }
   throw unknown_signal(name, named_at);
+}
+
+std::vector<std::size_t> Wiring::inputs_at(std::size_t simulator,
+                                           const std::vector<std::size_t>& slots) const {
+  const auto& ports = ports_[simulator].inputs;
+  const auto& inputs = plan_.simulators[simulator].inputs;
+  std::set<std::size_t> found;
+  for (const std::size_t slot : slots) {
+    const Ports::Input& port =
+        *std::prev(std::ranges::upper_bound(ports, slot, {}, &Ports::Input::slot));
+    const std::size_t end = port.slot + std::max<std::size_t>(port.width, 1);
+    auto input = std::ranges::lower_bound(inputs, port.slot, {}, &InputPlan::slot);
+    for (; input != inputs.end() && input->slot < end; ++input) {
+      if (!found.insert(static_cast<std::size_t>(input - inputs.begin())).second) break;
+    }
+  }
+  return {found.begin(), found.end()};
+}
+
+void Wiring::trace_feedthrough() {
+  for (std::size_t s = 0; s < outputs_.size(); ++s) {
+    const auto inputs = inputs_at(outputs_[s].simulator, declared(outputs_[s]).feedthrough);
+    auto& feedthrough = plan_.signals[s].feedthrough;
+    feedthrough.insert(feedthrough.begin(), inputs.begin(), inputs.end());
+  }
 }
 
 InputError Wiring::unknown_signal(const std::string& name, const Place& named_at) const {
@@ -91,7 +126,7 @@ InputError Wiring::unknown_signal(const std::string& name, const Place& named_at
 std::vector<std::size_t> Wiring::matching(const std::string& pattern, const Place& named_at) {
   if (pattern.find('*') == std::string::npos) return {signal(pattern, named_at)};
   std::vector<std::size_t> found;
-  for (std::size_t i = 0; i < plan_.signals.size(); ++i) {
+  for (std::size_t i = 0; i < outputs_.size(); ++i) {
     if (matches(pattern, plan_.signals[i].name)) found.push_back(i);
   }
   if (!found.empty()) return found;
@@ -99,8 +134,9 @@ std::vector<std::size_t> Wiring::matching(const std::string& pattern, const Plac
                    suggest("", names_of(plan_.signals)));
 }
 
-InputPlan Wiring::wire(const Node& source, const Instance& instance) {
+InputPlan Wiring::wire(const Node& source, const Instance& instance, std::size_t elements) {
   InputPlan input;
+  input.elements = elements;
   input.place = source.place();
   if (source.is_number()) {
     input.initial = source.number();
@@ -132,7 +168,66 @@ InputPlan Wiring::wire(const Node& source, const Instance& instance) {
                     instance.table.name, source.name));
   }
   input.signal = signal(name, from->place());
+  choose_elements(input, source);
   return input;
+}
+
+void Wiring::choose_elements(InputPlan& input, const Node& source) const {
+  const SignalPlan& signal = plan_.signals[input.signal.value_or(0)];
+  const Node* element = source.is_table() ? source.find("element") : nullptr;
+  if (element != nullptr) {
+    const std::int64_t index = element->integer();
+    if (index < 0 || static_cast<std::size_t>(index) >= signal.form.width) {
+      throw InputError(element->place(), fmt::format("{} has no element {}", signal.name, index),
+                       signal.form.width == 0
+                           ? "it is a scalar: remove element"
+                           : fmt::format("its elements are 0 to {}", signal.form.width - 1));
+    }
+    input.first_element = static_cast<std::size_t>(index);
+  }
+  const std::size_t given = element != nullptr ? 1 : signal.elements();
+  if (given == input.elements) return;
+  throw InputError(
+      source.place(),
+      fmt::format("this gives {} of {} to an input that takes {}",
+                  given == 1 ? "one value" : fmt::format("{} values", given), signal.name,
+                  input.elements),
+      input.elements == 1
+          ? fmt::format("choose one, as in {{ from = \"{}\", element = 0 }}", signal.name)
+          : "connect an array of the same width, or list a source for each element, as in "
+            "[\"a.x\", 0]");
+}
+
+std::vector<InputPlan> Wiring::connect(const Ports::Input& port, const Node* source,
+                                       const Instance& instance) {
+  std::vector<InputPlan> inputs;
+  if (source == nullptr) {
+    if (port.unwired.empty()) {
+      throw InputError(
+          instance.table.name_place,
+          fmt::format("the input \"{}\" of \"{}\" is not connected", port.name,
+                      instance.table.name),
+          fmt::format("add inputs = {{ {} = \"SIMULATOR.OUTPUT\" }}, or give it a number",
+                      port.name));
+    }
+    for (const double value : port.unwired) {
+      if (inputs.empty() || inputs.back().initial != value) {
+        inputs.emplace_back().initial = value;
+      } else {
+        ++inputs.back().elements;
+      }
+    }
+  } else if (port.width == 0 || !source->is_array()) {
+    inputs.push_back(wire(*source, instance, std::max<std::size_t>(port.width, 1)));
+  } else if (source->children.size() == port.width) {
+    for (const Node& element : source->children) inputs.push_back(wire(element, instance, 1));
+  } else {
+    throw InputError(source->place(),
+                     fmt::format("the input \"{}\" has {} elements, not {}", port.name, port.width,
+                                 source->children.size()),
+                     "list one source for each");
+  }
+  return inputs;
 }
 
 void Wiring::connect_inputs(std::size_t simulator, const Instance& instance) {
@@ -150,22 +245,19 @@ void Wiring::connect_inputs(std::size_t simulator, const Instance& instance) {
       sources[static_cast<std::size_t>(port - declared.begin())] = &source;
     }
   }
+  SimulatorPlan& planned = plan_.simulators[simulator];
+  planned.slots = ports_[simulator].slots;
   for (std::size_t i = 0; i < declared.size(); ++i) {
-    const auto& [name, unwired] = declared[i];
-    InputPlan input;
-    if (sources[i] != nullptr) {
-      input = wire(*sources[i], instance);
-    } else if (unwired) {
-      input.initial = *unwired;
-    } else {
-      throw InputError(
-          instance.table.name_place,
-          fmt::format("the input \"{}\" of \"{}\" is not connected", name, instance.table.name),
-          fmt::format("add inputs = {{ {} = \"SIMULATOR.OUTPUT\" }}, or give it a number", name));
+    std::size_t slot = declared[i].slot;
+    for (InputPlan& input : connect(declared[i], sources[i], instance)) {
+      const bool whole = input.elements >= declared[i].width;
+      input.name = whole ? declared[i].name
+                         : fmt::format("{}[{}]", declared[i].name, slot - declared[i].slot);
+      input.slot = std::exchange(slot, slot + input.elements);
+      if (input.signal)
+        plan_.signals[*input.signal].consumers.push_back({simulator, planned.inputs.size()});
+      planned.inputs.push_back(std::move(input));
     }
-    input.name = name;
-    if (input.signal) plan_.signals[*input.signal].consumers.push_back({simulator, i});
-    plan_.simulators[simulator].inputs.push_back(std::move(input));
   }
 }
 

@@ -16,6 +16,19 @@ class Wiring {
 
   void connect_inputs(std::size_t simulator, const Instance& instance);
 
+  /// Gives each signal its feedthrough, once all inputs are connected and all signals are made.
+  void trace_feedthrough();
+  /// The connections that fill any of these slots of a simulator.
+  std::vector<std::size_t> inputs_at(std::size_t simulator,
+                                     const std::vector<std::size_t>& slots) const;
+
+  /// The output of this name, as a simulator and an index into its Ports. Throws if there is none.
+  PortRef output(const std::string& name, const Place& named_at) const;
+  const Ports::Output& declared(PortRef output) const {
+    return ports_[output.simulator].outputs[output.port];
+  }
+  /// The signal of an output, made now if it is optional.
+  std::size_t signal(PortRef output);
   /// The signal of this name, made now if it is an optional output. Throws if there is none.
   std::size_t signal(const std::string& name, const Place& named_at);
 
@@ -23,14 +36,18 @@ class Wiring {
   std::vector<std::size_t> matching(const std::string& pattern, const Place& named_at);
 
  private:
-  std::size_t add_signal(PortRef output);
-  InputPlan wire(const Node& source, const Instance& instance);
+  InputPlan wire(const Node& source, const Instance& instance, std::size_t elements);
+  void choose_elements(InputPlan& input, const Node& source) const;
+  std::vector<InputPlan> connect(const Ports::Input& port, const Node* source,
+                                 const Instance& instance);
   InputError unknown_signal(const std::string& name, const Place& named_at) const;
 
   Plan& plan_;
   const std::vector<Ports>& ports_;
   std::unordered_map<std::string, std::size_t> simulators_;
   std::unordered_map<std::string, std::size_t> signals_;
+  /// By signal.
+  std::vector<PortRef> outputs_;
 };
 
 }  // namespace kpnsim

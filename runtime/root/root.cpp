@@ -29,10 +29,10 @@ Root::Root(const Plan& plan, const Placement& placement, Mail& mail, Terminal& t
       trace_path_(std::move(trace_path)),
       versions_{{"kpnsim", KPNSIM_VERSION}, {"compiler", __VERSION__}},
       progress_(static_cast<std::size_t>(mail.size()), plan.stop),
-      accounts_(plan.simulators.size()) {
+      accounts_(plan.simulator_count()) {
   for (const int rank : placement) progress_[static_cast<std::size_t>(rank)] = Instant{};
   for (const std::string& warning : plan.warnings) terminal_.notice(warning);
-  const std::size_t useful = plan.simulators.size() + 1;
+  const std::size_t useful = plan.simulator_count() + 1;
   if (progress_.size() > useful) {
     terminal_.notice(fmt::format("warning: {} idle, as this job has work for {}: root and {}",
                                  count_of(progress_.size() - useful, "spare rank"), useful,
@@ -58,19 +58,32 @@ void Root::with_trace(Operation operation) {
 
 void Root::accept(const Record& record) {
   if (record.kind == RecordKind::row) {
-    return with_trace([&](TraceWriter& trace) {
-      trace.append(record.id, {record.number(1), record.instant(0)});
-    });
+    return with_trace([&](TraceWriter& trace) { trace.append(record.id, record.payload); });
   }
   switch (record.kind) {
+    case RecordKind::tuple:
+      tuples_.add({record.instant(0),
+                   record.id,
+                   record.payload[2],
+                   {static_cast<std::int64_t>(record.payload[1])}});
+      break;
+    case RecordKind::reason:
+      reason_ = record.text();
+      break;
+    case RecordKind::ending:
+      end_early(record.id, record.instant(0));
+      break;
     case RecordKind::progress:
       progress_[record.id] = record.instant(0);
       mail_.to(static_cast<int>(record.id)).add(RecordKind::credit, 0);
+      if (!tuples_.empty())
+        with_trace([&](TraceWriter& trace) { trace.append(tuples_.take_before(earliest())); });
       break;
     case RecordKind::loaded:
       if (++loaded_ == mail_.size() && !failure_) begin();
       break;
     case RecordKind::account:
+      if (record.id >= accounts_.size()) break;  // a monitor
       accounts_[record.id] = {static_cast<std::int64_t>(record.payload[0]),
                               static_cast<std::int64_t>(record.payload[1]), record.number(2),
                               record.number(3)};
@@ -117,6 +130,15 @@ void Root::tick(Clock::time_point now) {
   next_flush_ = Clock::now() + flush_interval;
 }
 
+void Root::end_early(std::size_t simulator, Instant at) {
+  if (early_end_ && at > early_end_->at) return;
+  if (!early_end_ || at < early_end_->at) {
+    early_end_ = EarlyEnd{at, {}};
+    tell_all(RecordKind::horizon, 0, {to_word(at)});
+  }
+  early_end_->reasons[simulator] = reason_;
+}
+
 void Root::begin() {
   try {
     trace_.emplace(trace_path_, plan_, placement_, versions_);
@@ -137,13 +159,19 @@ void Root::end() {
   if (failure_) {
     ending.status = failure_->status > exit_signal_base ? "interrupted" : "failed";
     ending.message = failure_->message;
+  } else if (early_end_) {
+    const auto& [simulator, reason] = *early_end_->reasons.begin();
+    ending.message =
+        fmt::format("simulator \"{}\" ended the run at {}: {}", plan_.simulators[simulator].name,
+                    format_seconds(plan_.timebase.seconds(early_end_->at)), reason);
+    for (const auto& entry : early_end_->reasons) ending.ended_by.push_back(entry.first);
+    terminal_.notice(ending.message);
   }
   with_trace([&](TraceWriter& trace) { trace.close(accounts_, ending); });
 
   if (!failure_) {
-    terminal_.summary(
-        format_summary(plan_, placement_, accounts_, ending.wall_seconds, mail_.size()) +
-        fmt::format("Trace: {}\n", std::filesystem::absolute(trace_path_).string()));
+    terminal_.summary(format_summary(plan_, placement_, accounts_, ending, mail_.size()) +
+                      fmt::format("Trace: {}\n", std::filesystem::absolute(trace_path_).string()));
   } else if (trace_) {
     terminal_.notice(fmt::format("{}\n  the trace up to {} is in {}", failure_->message,
                                  format_seconds(plan_.timebase.seconds(ending.reached)),

@@ -3,7 +3,7 @@
 
 #include "runtime/network/worker.hpp"
 #include "runtime/root/terminal.hpp"
-#include "runtime/trace/trace_writer.hpp"
+#include "runtime/root/tuple_store.hpp"
 
 namespace kpnsim {
 
@@ -25,6 +25,14 @@ class Root final : public Supervisor {
     Clock::time_point deadline;
   };
 
+  /// A model's call to end the run before its stop.
+  struct EarlyEnd {
+    Instant at;
+    /// The simulators that made it, and their reasons.
+    std::map<std::size_t, std::string> reasons;
+  };
+
+  void end_early(std::size_t simulator, Instant at);
   void begin();
   void end();
   void fail(int status, std::string message);
@@ -42,11 +50,15 @@ class Root final : public Supervisor {
   std::filesystem::path trace_path_;
   std::optional<TraceWriter> trace_;
   Versions versions_;
+  TupleStore tuples_;
 
   int loaded_ = 0;
   int done_ = 0;
   bool ended_ = false;
   std::optional<Failure> failure_;
+  std::optional<EarlyEnd> early_end_;
+  /// For the `ending` record that follows it.
+  std::string reason_;
   /// By rank, the time of its earliest simulator.
   std::vector<Instant> progress_;
   std::vector<Account> accounts_;

@@ -19,7 +19,7 @@ std::string count_of(std::size_t count, std::string_view noun) {
 }
 
 std::string format_summary(const Plan& plan, const Placement& placement,
-                           const std::vector<Account>& accounts, double wall_seconds, int ranks) {
+                           const std::vector<Account>& accounts, const Ending& ending, int ranks) {
   std::vector<std::size_t> rows(accounts.size());
   std::iota(rows.begin(), rows.end(), 0);
   if (rows.size() > most_rows) {
@@ -44,10 +44,10 @@ std::string format_summary(const Plan& plan, const Placement& placement,
   std::size_t events = 0;
   for (const Account& account : accounts) events += static_cast<std::size_t>(account.events);
   return text + fmt::format("Simulated {} in {} on {}: {} on {}.\n",
-                            format_seconds(plan.timebase.seconds(plan.stop)),
-                            format_seconds(wall_seconds, 3),
+                            format_seconds(plan.timebase.seconds(ending.reached)),
+                            format_seconds(ending.wall_seconds, 3),
                             count_of(static_cast<std::size_t>(ranks), "rank"),
-                            count_of(events, "IE"), count_of(plan.signals.size(), "signal"));
+                            count_of(events, "IE"), count_of(plan.signal_count(), "signal"));
 }
 
 }  // namespace kpnsim

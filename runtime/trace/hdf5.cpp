@@ -86,6 +86,10 @@ void write_attribute(hid_t owner, const char* name, double value) {
   write_scalar_attribute(owner, name, H5T_NATIVE_DOUBLE, &value);
 }
 
+void write_attribute(hid_t owner, const char* name, const std::string& value) {
+  write_scalar_attribute(owner, name, text_type(value.size()), value.c_str());
+}
+
 void write_text(hid_t parent, const char* name, const std::string& text) {
   const Handle type = text_type(text.size());
   const Handle space(H5Screate(H5S_SCALAR));
@@ -134,6 +138,11 @@ Handle create_table(hid_t parent, const char* name, std::span<const Column> colu
   return table;
 }
 
+void append_to_table(hid_t table, hsize_t written, std::span<const Column> columns) {
+  const PackedRows packed = pack(columns);
+  append_rows(table, packed.type, written, columns.front().rows, packed.bytes.data());
+}
+
 void rewrite_table(hid_t table, std::span<const Column> columns) {
   const PackedRows packed = pack(columns);
   check(H5Dwrite(table, packed.type, H5S_ALL, H5S_ALL, H5P_DEFAULT, packed.bytes.data()));
@@ -166,6 +175,13 @@ void append_rows(hid_t series, hid_t type, hsize_t written, hsize_t count, const
   check(H5Sselect_hyperslab(in_file, H5S_SELECT_SET, &written, nullptr, &count, nullptr));
   const Handle in_memory(H5Screate_simple(1, &count, nullptr));
   check(H5Dwrite(series, type, in_memory, in_file, H5P_DEFAULT, rows));
+}
+
+void read_rows(hid_t series, hid_t type, hsize_t first, hsize_t count, void* rows) {
+  const Handle in_file(H5Dget_space(series));
+  check(H5Sselect_hyperslab(in_file, H5S_SELECT_SET, &first, nullptr, &count, nullptr));
+  const Handle in_memory(H5Screate_simple(1, &count, nullptr));
+  check(H5Dread(series, type, in_memory, in_file, H5P_DEFAULT, rows));
 }
 
 }  // namespace kpnsim::hdf5

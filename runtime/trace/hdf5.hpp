@@ -43,6 +43,7 @@ class Handle {
 Handle create_group(hid_t parent, const char* name);
 void write_attribute(hid_t owner, const char* name, std::int64_t value);
 void write_attribute(hid_t owner, const char* name, double value);
+void write_attribute(hid_t owner, const char* name, const std::string& value);
 void write_text(hid_t parent, const char* name, const std::string& text);
 
 /// One named value for each row of a small table.
@@ -62,12 +63,16 @@ struct Column {
 /// Creates a table, which can grow if `extensible`, and writes its rows.
 Handle create_table(hid_t parent, const char* name, std::span<const Column> columns,
                     bool extensible = false);
+void append_to_table(hid_t table, hsize_t written, std::span<const Column> columns);
 /// Writes new values over all the rows of a table.
 void rewrite_table(hid_t table, std::span<const Column> columns);
 
 /// An empty dataset of one dimension that grows in chunks of so many rows.
 Handle create_series(hid_t parent, const char* name, hid_t type, hsize_t chunk_rows);
 Handle open_dataset(hid_t parent, const std::string& name);
+/// Writes rows after the first `written`, and drops any that stood beyond those.
 void append_rows(hid_t series, hid_t type, hsize_t written, hsize_t count, const void* rows);
+
+void read_rows(hid_t series, hid_t type, hsize_t first, hsize_t count, void* rows);
 
 }  // namespace kpnsim::hdf5

@@ -42,27 +42,11 @@ void write_versions(hid_t file, Versions versions) {
                      std::array{Column("name", names), Column("version", numbers)});
 }
 
-void write_resolutions(hid_t file, const Plan& plan) {
-  std::vector<std::string> signals;
-  std::vector<std::int64_t> resolutions;
-  for (const SignalPlan& signal : plan.signals) {
-    signals.push_back(signal.name);
-    resolutions.push_back(signal.resolution.ticks);
-  }
-  const std::vector<std::int64_t> times(signals.size(), 0);
-  const std::vector<std::string> issuers(signals.size(), "job");
-  hdf5::create_table(file, "resolutions",
-                     std::array{Column("signal", signals), Column("time", times),
-                                Column("resolution", resolutions), Column("issuer", issuers)},
-                     true);
-}
-
 }  // namespace
 
 void write_provenance(hid_t file, const Plan& plan, Versions versions) {
   write_job(file, plan);
   write_versions(file, std::move(versions));
-  write_resolutions(file, plan);
 }
 
 }  // namespace kpnsim

@@ -23,6 +23,17 @@ struct Ending {
   /// The time that every simulator reached.
   Instant reached;
   double wall_seconds = 0;
+  /// The simulators that ended a complete run before its stop, at `reached`.
+  std::vector<std::size_t> ended_by = {};
+};
+
+/// A resolution that a simulator or a monitor has commanded.
+struct IssuedTuple {
+  Instant time;
+  std::size_t signal;
+  std::size_t issuer;
+  Duration resolution;
+  friend auto operator<=>(const IssuedTuple&, const IssuedTuple&) = default;
 };
 
 /// Libraries and their versions.
@@ -36,6 +47,7 @@ class TraceWriter {
   ~TraceWriter();
 
   void append(std::size_t signal, Event event);
+  void append(const std::vector<IssuedTuple>& tuples);
   /// Makes all that was appended visible to readers, and safe from a kill.
   void flush();
   void close(const std::vector<Account>& accounts, const Ending& ending);

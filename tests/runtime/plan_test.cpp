@@ -64,8 +64,8 @@ TEST_F(Planning, SetOverridesKeysWithOrWithoutQuotes) {
              "simulators.cell[1].inputs.left.delay=3ns", "simulators.\"cell[2]\".inputs.left=4.5",
              "signals.cell[2].x.resolution=5us", "job.record=['cell[1].*']"});
   EXPECT_EQ(result.stop.ticks, 2'000'000'000);
-  EXPECT_EQ(result.signals[0].resolution.ticks, 10'000);
-  EXPECT_EQ(result.signals[2].resolution.ticks, 5'000);
+  EXPECT_EQ(result.signals[0].schedule.at(0).resolution.ticks, 10'000);
+  EXPECT_EQ(result.signals[2].schedule.at(0).resolution.ticks, 5'000);
   EXPECT_EQ(result.simulators[1].inputs[0].delay.ticks, 3);
   EXPECT_EQ(source_of(result, 1, 0), "cell[0].x");
   EXPECT_EQ(result.simulators[2].inputs[0].initial, 4.5);
@@ -80,7 +80,8 @@ TEST_F(Planning, TheMostExactSignalTableWins) {
     "cell[2]*" = { resolution = "2ps" }
     "*" = { resolution = "3ps" })");
   std::vector<std::int64_t> ticks;
-  for (const SignalPlan& signal : result.signals) ticks.push_back(signal.resolution.ticks);
+  for (const SignalPlan& signal : result.signals)
+    ticks.push_back(signal.schedule.at(0).resolution.ticks);
   EXPECT_THAT(ticks, ElementsAre(3, 1, 2, 3));
 }
 

@@ -103,6 +103,29 @@ class Setting {
   virtual List entries() const = 0;
 };
 
+/// What an IE says of its interval. See docs/resolution.md.
+enum class Sampling { hold, linear, mean, edge };
+
+/// What the runtime may assume of an output.
+struct OutputForm {
+  enum class Shape {
+    any,
+    /// It never jumps, and never rests.
+    smooth,
+    /// It changes only between advances, or as told to Run::report_change().
+    piecewise_constant,
+  };
+  Shape shape = Shape::any;
+  /// Above 0 for an array. Its elements take this many indices in a row.
+  std::size_t width = 0;
+  /// Its sampling, unless the job names one.
+  Sampling sampling = Sampling::hold;
+  /// Model::resolution() gives the length of each IE, unless the job names a resolution for it.
+  bool chooses_resolution = false;
+  /// It becomes a signal only if the job subscribes to it or names it in full.
+  bool optional = false;
+};
+
 /// What a model is given while the job is checked: its keys and files. It declares its ports here.
 class Setup {
  public:
@@ -129,11 +152,17 @@ class Setup {
   virtual Setting::List wired_inputs() const = 0;
   /// Declares an input and returns its index, counted from 0. Without a default it must be wired.
   virtual std::size_t input(std::string name, std::optional<double> unwired = std::nullopt) = 0;
+  /// Declares an array input, whose elements take `width` indices in a row, and returns the first.
+  /// `unwired` has a default for each element, or is empty.
+  virtual std::size_t array_input(std::string name, std::size_t width,
+                                  std::vector<double> unwired = {}) = 0;
   /// Declares an output and returns its index, counted from 0. `feedthrough` lists the inputs
-  /// whose present values it depends on.
-  virtual std::size_t output(std::string name, std::vector<std::size_t> feedthrough = {}) = 0;
-  /// As output(), but it becomes a signal only if the job subscribes to it or names it in full.
-  virtual std::size_t optional_output(std::string name) = 0;
+  /// whose present values it depends on; any element stands for its whole array.
+  virtual std::size_t output(std::string name, std::vector<std::size_t> feedthrough = {},
+                             const OutputForm& form = {}) = 0;
+  /// Makes a scalar output command the resolution of the signals that a setting names, which may
+  /// hold * wildcards. The output's value is seconds, or 0 to leave the resolution to the job.
+  virtual void commands_resolution(std::size_t output, const Setting& signals) = 0;
   /// Asks that Model::start() be given the inputs at t = 0.
   virtual void needs_inputs_to_start() = 0;
 };
@@ -145,12 +174,22 @@ class Run {
 
   virtual const std::string& name() const = 0;
   virtual Instant stop() const = 0;
-  /// The shortest resolution among the signals that this simulator reads or publishes.
+  /// The shortest resolution that the job fixes for a signal that this simulator reads or
+  /// publishes. Signals under a monitor count with its `max`.
   virtual Duration finest_resolution() const = 0;
-  /// Whether an output is a signal of this job; see Setup::optional_output().
+  /// Whether an output is a signal of this job; see OutputForm::optional.
   virtual bool publishes(std::size_t output) const = 0;
+  /// How an output is sampled; `hold` if it is no signal.
+  virtual Sampling sampling(std::size_t output) const = 0;
   /// Where the trace goes, and so the model's own logs.
   virtual const std::filesystem::path& output_folder() const = 0;
+
+  /// From within Model::advance(), in the order of time: an output takes a value at an instant.
+  /// This places the ends of `edge` IEs, gives `mean` its pieces, and shows what `hold` would miss.
+  virtual void report_change(std::size_t output, Instant at, double value) = 0;
+  /// From within Model::advance(), which should then return: the whole run is complete at an
+  /// instant of that advance. The outputs are read once more, at that instant.
+  virtual void end_run(Instant at, std::string_view reason) = 0;
 
   /// Shows a warning on the user's terminal, under the simulator's name.
   virtual void warn(std::string_view text) = 0;
@@ -165,16 +204,29 @@ class Run {
   virtual void note_version(std::string_view library, std::string_view version) = 0;
 };
 
-/// The values of a simulator's inputs, by index, with gain and offset applied.
+/// The values of a simulator's inputs at one instant, by index, with gain and offset applied.
 class Inputs {
  public:
-  Inputs(const double* values, std::size_t size) : values_(values), size_(size) {}
+  Inputs(const double* values, std::size_t size, const double* slopes = nullptr)
+      : values_(values), slopes_(slopes), size_(size) {}
   double operator[](std::size_t input) const { return values_[input]; }
+  /// Whether any input comes from a `linear` signal. It is the same throughout a run.
+  bool sloped() const { return slopes_ != nullptr; }
+  /// Per second; 0 unless the input comes from a `linear` signal.
+  double slope(std::size_t input) const { return sloped() ? slopes_[input] : 0; }
   std::size_t size() const { return size_; }
 
  private:
   const double* values_;
+  const double* slopes_;
   std::size_t size_;
+};
+
+/// A jump or a corner in a stimulus.
+struct Switch {
+  Instant at = Instant::never();
+  /// How far the stimulus moves; it is compared only with the same model's other switches.
+  double size = 0;
 };
 
 /// One simulator. Its results may depend on its keys, its files and the calls below, and on nothing
@@ -191,10 +243,26 @@ class Model {
   /// An output's value at `now`, the end of the last advance. Only the inputs in its feedthrough
   /// list are sure to be current.
   virtual double output(std::size_t index, Instant now, const Inputs& inputs) = 0;
-  /// Simulates [from, to), over which the inputs hold.
+  /// Simulates [from, to). The inputs are those at `from`, and follow their slopes from there.
   virtual void advance(Instant from, Instant to, const Inputs& inputs) = 0;
   /// The run has reached its stop. Not called after a failure.
   virtual void finish() {}
+
+  /// For `linear`: an output's slope per second, asked just after output(). With nothing, the
+  /// runtime takes the slope between the last two values.
+  virtual std::optional<double> slope(std::size_t /*index*/, Instant /*now*/,
+                                      const Inputs& /*inputs*/) {
+    return std::nullopt;
+  }
+  /// For `mean`: an output's average over the last advance. With nothing, the runtime works it out
+  /// from the reported changes if the output is piecewise constant, and else from both ends.
+  virtual std::optional<double> mean(std::size_t /*index*/) { return std::nullopt; }
+  /// See OutputForm::chooses_resolution: the length of the IE that starts at `now`, asked just
+  /// before output(). Zero leaves it to the job.
+  virtual Duration resolution(std::size_t /*index*/, Instant /*now*/) { return {}; }
+  /// The first switch after an instant that follows from the model's keys and files alone. Monitors
+  /// ask a copy that is never loaded, and `edge` outputs are read at each switch.
+  virtual Switch next_switch(Instant /*after*/) const { return {}; }
 };
 
 /// A key of a simulator's table. Checking and `kpnsim models` both come from this declaration.

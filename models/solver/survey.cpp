@@ -1,0 +1,134 @@
+#include "models/solver/survey.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+namespace kpnsim {
+namespace {
+
+/// A prime, so that the samples of an output that may jump fall on no round period.
+constexpr std::int64_t panels = 17;
+/// Of an output's size: the largest fourth difference of five samples on a smooth piece. The
+/// integral's own error is thousands of times less.
+constexpr double smoothness = 1e-5;
+constexpr double least_jump = 1e-7;
+constexpr unsigned samples_between_polls = 4096;
+
+/// The polynomial through five points on [0, 1], which whole ticks leave not quite evenly spaced.
+class Quartic {
+ public:
+  using Points = std::array<double, 5>;
+
+  Quartic(const Points& places, const Points& values) : places_(places), terms_(values) {
+    for (std::size_t order = 1; order < terms_.size(); ++order) {
+      for (std::size_t i = terms_.size() - 1; i >= order; --i) {
+        terms_[i] = (terms_[i] - terms_[i - 1]) / (places[i] - places[i - order]);
+      }
+    }
+  }
+
+  double fourth_difference() const { return std::abs(terms_[4]) * 24 / 256; }
+
+  /// Gauss's three-point rule is exact for it.
+  double mean() const {
+    const double side = std::sqrt(0.15);
+    return (5 * at(0.5 - side) + 8 * at(0.5) + 5 * at(0.5 + side)) / 18;
+  }
+
+ private:
+  double at(double place) const {
+    double value = 0;
+    for (std::size_t i = terms_.size(); i-- > 0;) value = value * (place - places_[i]) + terms_[i];
+    return value;
+  }
+
+  Points places_;
+  /// Newton's divided differences.
+  Points terms_;
+};
+
+Instant halfway(Instant from, Instant to) { return from + Duration{(to - from).ticks / 2}; }
+
+}  // namespace
+
+void Surveys::add(std::size_t output, Run& run, Options options) {
+  run_ = &run;
+  surveys_.push_back({output, options, run.sampling(output) == Sampling::edge});
+}
+
+std::optional<double> Surveys::take_mean(std::size_t output) {
+  Survey& survey = *std::ranges::find(surveys_, output, &Survey::output);
+  const std::int64_t covered = std::exchange(survey.covered, 0);
+  if (covered == 0) return std::nullopt;
+  return survey.base + std::exchange(survey.integral, 0) / static_cast<double>(covered);
+}
+
+Surveys::Sample Surveys::sample(Survey& survey, Instant time) {
+  if (++samples_ % samples_between_polls == 0) run_->poll();
+  const double value = (*function_)(survey.output, time);
+  survey.scale = std::max(survey.scale, std::abs(value));
+  return {time, value};
+}
+
+void Surveys::cover(Instant from, Instant to, const Function& function) {
+  function_ = &function;
+  const std::int64_t length = (to - from).ticks;
+  for (Survey& survey : surveys_) {
+    Sample first = sample(survey, from);
+    if (survey.covered == 0) survey.base = first.value;
+    survey.covered += length;
+    const std::int64_t count = survey.options.may_jump && length >= 4 * panels ? panels : 1;
+    for (std::int64_t i = 1; i <= count; ++i) {
+      const Sample last = sample(survey, i == count ? to : from + Duration{length / count * i});
+      walk(survey, first, sample(survey, halfway(first.time, last.time)), last);
+      first = last;
+    }
+  }
+}
+
+void Surveys::walk(Survey& survey, const Sample& first, const Sample& middle, const Sample& last) {
+  const std::int64_t length = (last.time - first.time).ticks;
+  if (length <= 4) return walk_ticks(survey, first, last);
+  const Sample left = sample(survey, halfway(first.time, middle.time));
+  const Sample right = sample(survey, halfway(middle.time, last.time));
+  Quartic::Points places{}, rises{};
+  std::size_t i = 0;
+  for (const Sample& point : {first, left, middle, right, last}) {
+    places[i] = static_cast<double>((point.time - first.time).ticks) / static_cast<double>(length);
+    rises[i++] = point.value - first.value;
+  }
+  const Quartic curve(places, rises);
+  if (curve.fourth_difference() > smoothness * survey.scale ||
+      (survey.options.may_jump && rests(survey, first, last))) {
+    walk(survey, first, left, middle);
+    walk(survey, middle, right, last);
+    return;
+  }
+  survey.integral += (first.value - survey.base + curve.mean()) * static_cast<double>(length);
+}
+
+/// The samples of an even staircase can lie on a line, but it rests between its steps.
+bool Surveys::rests(Survey& survey, const Sample& first, const Sample& last) {
+  if (std::abs(last.value - first.value) <= least_jump * survey.scale) return false;
+  const Duration moment{std::max<std::int64_t>((last.time - first.time).ticks >> 20, 1)};
+  return sample(survey, first.time + moment).value == first.value;
+}
+
+void Surveys::walk_ticks(Survey& survey, Sample first, const Sample& last) {
+  while (first.time < last.time) {
+    const Instant time = first.time + Duration{1};
+    const Sample next = time == last.time ? last : sample(survey, time);
+    if (survey.options.may_jump) {
+      survey.integral += first.value - survey.base;
+    } else {
+      survey.integral += (first.value + next.value) / 2 - survey.base;
+    }
+    if (survey.reports_jumps && next.value != first.value)
+      run_->report_change(survey.output, time, next.value);
+    first = next;
+  }
+}
+
+}  // namespace kpnsim

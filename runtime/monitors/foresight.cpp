@@ -1,0 +1,57 @@
+#include "runtime/monitors/foresight.hpp"
+
+#include <deque>
+#include <set>
+
+namespace kpnsim {
+namespace {
+
+/// Each decision asks each source, and a far one says little about when its switch will show.
+constexpr std::size_t most_sources = 64;
+constexpr std::size_t most_hops = 6;
+
+}  // namespace
+
+std::vector<Foresight> Foresight::upstream_of(const Plan& plan,
+                                              const std::vector<std::size_t>& simulators) {
+  std::set<std::size_t> seen(simulators.begin(), simulators.end());
+  std::deque<std::pair<std::size_t, Foresight>> open;
+  for (const std::size_t simulator : seen) open.emplace_back(simulator, Foresight{});
+  std::vector<Foresight> sources;
+  for (; !open.empty() && sources.size() < most_sources; open.pop_front()) {
+    auto& [index, path] = open.front();
+    const SimulatorPlan& simulator = plan.simulators[index];
+    path.model_ = simulator.model.get();
+    if (path.model_->next_switch(Instant{}).at < plan.stop) sources.push_back(path);
+    if (path.hops_.size() == most_hops) continue;
+    for (const InputPlan& input : simulator.inputs) {
+      if (!input.signal || input.is_command) continue;
+      const SignalPlan& signal = plan.signals[*input.signal];
+      const std::size_t producer = signal.producer.simulator;
+      const bool on_grid = signal.has_fixed_resolution() && signal.sampling != Sampling::edge;
+      // A source that comes in twice, as with two delays, switches twice.
+      if (!seen.insert(producer).second && !plan.simulators[producer].inputs.empty()) continue;
+      open.emplace_back(producer, path)
+          .second.hops_.push_back({input.delay, on_grid ? signal.nominal : Duration{1},
+                                   on_grid && signal.sampling == Sampling::mean});
+    }
+  }
+  return sources;
+}
+
+Switch Foresight::next(std::size_t hop, Instant after) const {
+  if (hop == hops_.size()) return model_->next_switch(after);
+  const auto& [delay, grid, spreads] = hops_[hop];
+  // The end of a delay is a switch too, from the input's initial value.
+  if (after < Instant{} + delay)
+    return {Instant{} + delay, std::numeric_limits<double>::infinity()};
+  const std::int64_t sent = after.ticks - delay.ticks;
+  Switch found = next(hop + 1, {sent - sent % grid.ticks});
+  if (found.at == Instant::never()) return found;
+  const std::int64_t late = found.at.ticks % grid.ticks;
+  const Instant before{found.at.ticks - late};
+  found.at = (late == 0 || (spreads && before.ticks > sent) ? before : before + grid) + delay;
+  return found;
+}
+
+}  // namespace kpnsim

@@ -1,0 +1,80 @@
+#include "runtime/monitors/monitor.hpp"
+
+#include <fmt/format.h>
+
+#include "runtime/monitors/rules.hpp"
+
+namespace kpnsim {
+namespace {
+
+std::unique_ptr<Keys> monitor_keys(std::string_view rule, std::vector<Option> options) {
+  options.insert(options.begin(),
+                 {{"rule", "how the resolution is chosen", "", true},
+                  {"watch", "the signals to watch, as \"motor.speed\" or a list", "", true},
+                  {"controls", "the signals whose resolution it sets; by default those it watches"},
+                  {"min", "the finest resolution, such as \"10us\"", "", true},
+                  {"max", "the coarsest resolution, such as \"100ms\"", "", true},
+                  {"start", "the resolution until it has seen enough to choose; by default min"}});
+  return std::make_unique<Keys>(fmt::format("a \"{}\" monitor", rule), std::move(options));
+}
+
+std::vector<RuleType> make_rule_types() {
+  std::vector<RuleType> types;
+  const auto add = [&types](const char* name, bool reads_the_present, auto create,
+                            std::vector<Option> options) {
+    types.push_back({name, monitor_keys(name, std::move(options)), reads_the_present, create});
+  };
+  add("tolerance", false, make_tolerance,
+      {{"tolerance", "the sampling error allowed, in the watched signal's units", "", true}});
+  add("second_difference", false, make_second_difference,
+      {{"relax", "what to do when the second difference is zero", "{ factor = 2 }"},
+       {"refine", "what to do when it is not", "{ factor = 2 }"},
+       {"interval", "the IEs from one decision to the next", "5"},
+       {"deadband", "the largest second derivative that counts as zero, in units per s^2", "0"}});
+  add("threshold", true, make_threshold,
+      {{"of", "\"value\", \"derivative\" or \"integral\"", "\"value\""},
+       {"above", "the resolution is min while the quantity is above this"},
+       {"below", "the resolution is min while the quantity is below this"}});
+  return types;
+}
+
+Bounds read_bounds(const Timebase& timebase, const Node& table) {
+  const Node& max = *table.find("max");
+  const Node* start = table.find("start");
+  Bounds bounds{
+      table.find("min")->positive_duration(timebase), max.positive_duration(timebase), {}};
+  if (bounds.max < bounds.min) {
+    throw InputError(max.place(), "max is shorter than min",
+                     "min is the finest resolution and max the coarsest: swap them");
+  }
+  bounds.start = start != nullptr ? start->positive_duration(timebase) : bounds.min;
+  if (start != nullptr && bounds.clamp(bounds.start) != bounds.start) {
+    throw InputError(start->place(), "start is not between min and max", "move it, or remove it");
+  }
+  return bounds;
+}
+
+}  // namespace
+
+const std::vector<RuleType>& rule_types() {
+  static const std::vector<RuleType> types = make_rule_types();
+  return types;
+}
+
+double sample_time(const Observation& event, Sampling sampling) {
+  const bool centred = sampling == Sampling::mean && event.end != Instant::never();
+  return static_cast<double>(event.start.ticks) +
+         (centred ? static_cast<double>((event.end - event.start).ticks) / 2 : 0);
+}
+
+Monitor::Monitor(const Timebase& timebase, const Node& table)
+    : timebase_(timebase), bounds_(read_bounds(timebase, table)), resolution_(bounds_.start) {}
+
+Duration Monitor::resolution(std::size_t /*index*/, Instant now) {
+  const Decision decision = rule_->decide(now, resolution_);
+  resolution_ = bounds_.clamp(decision.resolution);
+  const std::int64_t most_events = Instant::never().ticks / resolution_.ticks;
+  return {resolution_.ticks * std::min(decision.events, most_events)};
+}
+
+}  // namespace kpnsim

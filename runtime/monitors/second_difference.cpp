@@ -1,0 +1,138 @@
+#include <fmt/format.h>
+
+#include <array>
+#include <cmath>
+
+#include "runtime/monitors/rules.hpp"
+
+namespace kpnsim {
+namespace {
+
+/// One way to change a resolution: by a factor, by a duration, or to a duration.
+class Adjustment {
+ public:
+  Adjustment(const Node& table, const RuleSetup& setup, bool relaxes) {
+    static const Keys keys("a way to relax or refine",
+                           {{"factor", "multiplies or divides the resolution"},
+                            {"by", "is added to it or taken from it"},
+                            {"to", "replaces it"}});
+    if (!table.is_table() || table.children.size() != 1) {
+      throw InputError(table.place(), fmt::format("{} must name one method", table.name),
+                       "write { factor = 5 }, { by = \"100us\" } or { to = \"1ms\" }");
+    }
+    keys.check(table);
+    const Node& method = table.children.front();
+    if (method.name == "factor") {
+      if (method.number() <= 1) {
+        throw InputError(
+            method.place(), "the factor is not above 1",
+            "relaxing multiplies by it and refining divides by it: give a number such as 2");
+      }
+      factor_ = relaxes ? method.number() : 1 / method.number();
+      return;
+    }
+    const Duration amount = method.positive_duration(setup.plan.timebase);
+    addend_ = static_cast<double>(amount.ticks);
+    if (method.name == "by") {
+      if (!relaxes) addend_ = -addend_;
+      return;
+    }
+    factor_ = 0;
+    if (setup.bounds.clamp(amount) == amount) return;
+    throw InputError(method.place(), "this resolution is not between min and max",
+                     "move it, or the bound");
+  }
+
+  /// In whole ticks.
+  double operator()(Duration resolution) const {
+    return std::round(static_cast<double>(resolution.ticks) * factor_ + addend_);
+  }
+
+ private:
+  double factor_ = 1;
+  double addend_ = 0;
+};
+
+/// The last three samples of a signal.
+class Bend {
+ public:
+  explicit Bend(Sampling sampling) : sampling_(sampling) {}
+
+  void add(const Observation& event) {
+    times_ = {times_[1], times_[2], sample_time(event, sampling_)};
+    values_ = {values_[1], values_[2], event.value};
+    ++count_;
+  }
+  bool known() const { return count_ >= 3; }
+
+  /// Whether the second derivative, per tick squared, is beyond a deadband and beyond rounding. The
+  /// divided difference is the central one where the IEs are equally long, and is zero on any line.
+  bool exceeds(double deadband) const {
+    const double first = times_[1] - times_[0];
+    const double second = times_[2] - times_[1];
+    const double earlier = (values_[1] - values_[0]) / first;
+    const double later = (values_[2] - values_[1]) / second;
+    const double size = std::max({std::abs(values_[0]), std::abs(values_[1]), std::abs(values_[2]),
+                                  std::abs(later) * times_[2]});
+    const double rounding =
+        16 * std::numeric_limits<double>::epsilon() * size * (1 / first + 1 / second);
+    return std::abs(later - earlier) > std::max(rounding, deadband * (first + second) / 2);
+  }
+
+ private:
+  Sampling sampling_;
+  std::array<double, 3> times_{};
+  std::array<double, 3> values_{};
+  std::uint64_t count_ = 0;
+};
+
+class SecondDifference final : public Rule {
+ public:
+  explicit SecondDifference(const RuleSetup& setup)
+      : bounds_(setup.bounds),
+        relax_(setup.keys.get(setup.table, "relax"), setup, true),
+        refine_(setup.keys.get(setup.table, "refine"), setup, false) {
+    const Node& interval = setup.keys.get(setup.table, "interval");
+    interval_ = interval.integer();
+    if (interval_ < 1) {
+      throw InputError(interval.place(), "interval is not above zero",
+                       "give a count of IEs, such as 5");
+    }
+    const Node& deadband = setup.keys.get(setup.table, "deadband");
+    if (deadband.number() < 0)
+      throw InputError(deadband.place(), "deadband is negative", "give zero or more");
+    const double tick = setup.plan.timebase.seconds(Duration{1});
+    deadband_ = deadband.number() * tick * tick;
+    for (const Watched& watched : setup.watched)
+      bends_.emplace_back(setup.plan.signals[watched.signal].sampling);
+  }
+
+  void observe(std::size_t watched, const Observation& event, Run& /*run*/) override {
+    bends_[watched].add(event);
+  }
+
+  Decision decide(Instant /*now*/, Duration previous) override {
+    if (std::ranges::any_of(
+            bends_, [&](const Bend& bend) { return bend.known() && bend.exceeds(deadband_); })) {
+      return {bounds_.clamp(refine_(previous)), interval_};
+    }
+    return {std::ranges::all_of(bends_, &Bend::known) ? bounds_.clamp(relax_(previous)) : previous,
+            interval_};
+  }
+
+ private:
+  Bounds bounds_;
+  Adjustment relax_;
+  Adjustment refine_;
+  std::int64_t interval_;
+  double deadband_;
+  std::vector<Bend> bends_;
+};
+
+}  // namespace
+
+std::unique_ptr<Rule> make_second_difference(const RuleSetup& setup) {
+  return std::make_unique<SecondDifference>(setup);
+}
+
+}  // namespace kpnsim

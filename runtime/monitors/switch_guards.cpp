@@ -1,0 +1,94 @@
+#include "runtime/monitors/switch_guards.hpp"
+
+#include <cmath>
+
+namespace kpnsim {
+namespace {
+
+constexpr int most_switches_examined = 32;
+/// The rate just after a switch is above its mean over the first IE, and differs from time to time.
+constexpr double rate_margin = 1.25;
+constexpr double calm_margin = 1.5;
+/// Of the bound: an error so small is no sign of switching.
+constexpr double negligible_share = 0.05;
+/// Surprises within so many IEs are one event.
+constexpr int events_in_a_surprise = 4;
+
+template <class Array>
+void push(Array& latest_last, typename Array::value_type value) {
+  std::shift_left(latest_last.begin(), latest_last.end(), 1);
+  latest_last.back() = value;
+}
+
+}  // namespace
+
+void KnownSwitches::learn(const ErrorEstimate::Measurement& measurement) {
+  const auto episode = std::find_if(episodes_.rbegin(), episodes_.rend(), [&](const Episode& one) {
+    return one.began < measurement.end;
+  });
+  if (episode != episodes_.rend()) episode->rate = std::max(episode->rate, measurement.rate());
+}
+
+Switch KnownSwitches::largest(Instant from, double length) const {
+  Switch found{Instant::never(), -1};
+  Instant after{std::max<std::int64_t>(from.ticks - 1, 0)};
+  for (int i = 0; i < most_switches_examined; ++i) {
+    const Switch next = foresight_.next(after);
+    if (next.at == Instant::never() || static_cast<double>((next.at - from).ticks) >= length) break;
+    found = {std::min(found.at, next.at), std::max(found.size, next.size)};
+    after = next.at;
+  }
+  return found;
+}
+
+double KnownSwitches::safe_length(double size, double bound) const {
+  // A rising and a falling edge must both have been seen, and the last two may not be measured yet.
+  const bool fresh = since_switch_ < events_to_see_a_switch;
+  if (episodes_[episodes_.size() - (fresh ? 4 : 2)].began == Instant::never()) return 0;
+  double rate = 0;
+  double seen = 0;
+  for (const Episode& episode : episodes_) {
+    rate = std::max(rate, episode.rate);
+    if (std::isfinite(episode.size)) seen = std::max(seen, episode.size);
+  }
+  if (size > 2 * seen) return 0;
+  return bound / (rate_margin * rate * (size > seen ? size / seen : 1));
+}
+
+double KnownSwitches::limit(Instant now, double length, double bound) {
+  if (since_switch_ < events_to_see_a_switch - 1) length = std::min(length, guard_);
+  const Switch next = largest(now, length);
+  if (next.size < 0) return length;
+  guard_ = safe_length(next.size, bound);
+  return std::min(length, std::max(guard_, static_cast<double>((next.at - now).ticks)));
+}
+
+void KnownSwitches::pass(Instant now, Duration length) {
+  const Switch crossed = largest(now, static_cast<double>(length.ticks));
+  since_switch_ = crossed.size < 0 ? std::min(since_switch_, 2 * events_to_see_a_switch) + 1 : 0;
+  if (crossed.size >= 0) push(episodes_, {crossed.at, crossed.size, 0});
+}
+
+void Surprises::learn(const ErrorEstimate::Measurement& measurement, bool explained, double bound) {
+  since_surprise_ = std::min(since_surprise_ + 1, events_in_a_surprise + 1);
+  const bool wary = measurement.start < wary_until_;
+  const bool matters =
+      wary ? measurement.rate() > rate() / 4 : measurement.error > negligible_share * bound;
+  if (measurement.surprising && !explained && matters) {
+    if (since_surprise_ > events_in_a_surprise || !wary) {
+      push(calms_, static_cast<double>((measurement.end - last_).ticks));
+      push(rates_, 0);
+    }
+    since_surprise_ = 0;
+    last_ = std::max(last_, measurement.start);
+    const double wait = std::min(calm_margin * std::ranges::max(calms_), 9e18);
+    wary_until_ = measurement.end + Duration{static_cast<std::int64_t>(wait)};
+  }
+  if (measurement.start < wary_until_) rates_.back() = std::max(rates_.back(), measurement.rate());
+}
+
+double Surprises::limit(Instant now, double length, double bound) const {
+  return now < wary_until_ ? std::min(length, bound / rate()) : length;
+}
+
+}  // namespace kpnsim

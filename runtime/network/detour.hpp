@@ -1,0 +1,51 @@
+// Notices a signal that goes away and comes back between two samples.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+
+#include "kpnsim/model.hpp"
+
+namespace kpnsim {
+
+class Detour {
+ public:
+  explicit Detour(double sample)
+      : sample_(sample), value_(sample), latest_(sample), lowest_(sample), highest_(sample) {}
+
+  /// Of several values at one instant, only the last counts.
+  void pass(Instant at, double value) {
+    if (at > latest_at_) settle();
+    latest_ = value;
+    latest_at_ = at;
+  }
+
+  /// Takes the next sample. Returns whether the way to it went out and back by more than half of
+  /// the signal's range.
+  bool ends_with_loss(Instant at, double sample) {
+    pass(at, sample);
+    settle();
+    const double detour = travel_ - std::abs(sample - sample_);
+    travel_ = 0;
+    sample_ = sample;
+    return detour > highest_ - lowest_;
+  }
+
+ private:
+  void settle() {
+    travel_ += std::abs(latest_ - value_);
+    value_ = latest_;
+    lowest_ = std::min(lowest_, value_);
+    highest_ = std::max(highest_, value_);
+  }
+
+  double sample_;
+  double value_;
+  double latest_;
+  Instant latest_at_;
+  double travel_ = 0;
+  double lowest_;
+  double highest_;
+};
+
+}  // namespace kpnsim

@@ -1,0 +1,42 @@
+// The resolution in force for one signal, from its schedule and from those who command it.
+#pragma once
+
+#include "runtime/network/input.hpp"
+
+namespace kpnsim {
+
+class Network;
+
+class Resolver {
+ public:
+  Resolver(const Plan& plan, std::size_t signal, Network& network);
+
+  bool commanded() const { return !commands_.empty(); }
+  /// Takes each command as it stands at `now`, and tells root of those that are new. Their streams
+  /// must cover `now`.
+  void refresh(Instant now, Model& model, const Inputs& values, const std::vector<Input>& inputs);
+
+  /// For an IE that starts at a time, which never goes back.
+  Duration at(Instant start) {
+    if (start >= next_change_) follow_schedule(start);
+    return in_force_;
+  }
+
+ private:
+  void follow_schedule(Instant time);
+  void combine();
+  Duration from_seconds(double seconds, const CommandPlan& command) const;
+
+  Duration in_force_;
+  Instant next_change_;
+  const Plan& plan_;
+  const SignalPlan& own_;
+  std::size_t signal_;
+  Network& network_;
+  std::size_t next_tuple_ = 0;
+  /// Zero stands for none, in both.
+  Duration scheduled_;
+  std::vector<Duration> commands_;
+};
+
+}  // namespace kpnsim

@@ -1,0 +1,136 @@
+#include "runtime/plan/monitors.hpp"
+
+#include <fmt/format.h>
+
+#include <set>
+
+#include "runtime/monitors/monitor.hpp"
+#include "runtime/plan/order.hpp"
+#include "runtime/plan/signal_settings.hpp"
+#include "runtime/text/diagnostics.hpp"
+
+namespace kpnsim {
+namespace {
+
+/// The patterns of a key that holds one, or a list of them.
+Setting::List patterns_of(const Node& names) {
+  if (names.is_text()) return {names};
+  if (!names.is_array())
+    throw names.wrong_type("a signal's name or a list of them", "\"motor.speed\"");
+  if (names.children.empty()) {
+    throw InputError(names.place(), fmt::format("{} names no signal", names.name),
+                     "list at least one");
+  }
+  return names.items();
+}
+
+std::vector<std::size_t> signals_named(const Node& names, Wiring& wiring) {
+  std::set<std::size_t> signals;
+  for (const Setting& pattern : patterns_of(names)) {
+    const auto found = wiring.matching(pattern.text(), pattern.place());
+    signals.insert(found.begin(), found.end());
+  }
+  return {signals.begin(), signals.end()};
+}
+
+std::size_t rule_of(const Node& table) {
+  std::vector<std::string> names;
+  for (const RuleType& type : rule_types()) names.push_back(type.name);
+  if (const Node* rule = table.find("rule")) return rule->choice(names);
+  for (const Node& entry : table.table()) {
+    if (nearest(entry.name, {"rule"}) == nullptr) continue;
+    throw InputError(entry.name_place, fmt::format("a monitor has no key \"{}\"", entry.name),
+                     suggest(entry.name, {"rule"}));
+  }
+  throw InputError(table.name_place, fmt::format("the monitor \"{}\" has no rule", table.name),
+                   fmt::format("add rule = \"{}\"", fmt::join(names, "\" or \"")));
+}
+
+}  // namespace
+
+std::vector<MonitorLinks> link_monitors(const Node& tables, Wiring& wiring) {
+  std::vector<MonitorLinks> monitors;
+  for (const Node& table : tables.table()) {
+    const std::size_t rule = rule_of(table);
+    rule_types()[rule].keys->check(table);
+    monitors.push_back({&table, rule, {}, {}});
+    // A name in full can make a signal of an optional output, which wildcards must then see.
+    for (const Node* names : {table.find("watch"), table.find("controls")}) {
+      if (names == nullptr) continue;
+      for (const Setting& name : patterns_of(*names)) {
+        if (name.text().find('*') == std::string::npos) wiring.signal(name.text(), name.place());
+      }
+    }
+  }
+  for (MonitorLinks& monitor : monitors) {
+    const Node* controls = monitor.table->find("controls");
+    monitor.watched = signals_named(*monitor.table->find("watch"), wiring);
+    monitor.controlled = controls != nullptr ? signals_named(*controls, wiring) : monitor.watched;
+  }
+  return monitors;
+}
+
+void add_monitors(Plan& plan, const std::vector<MonitorLinks>& monitors) {
+  for (const MonitorLinks& links : monitors) {
+    const std::size_t index = plan.simulators.size();
+    const std::size_t output = plan.signals.size();
+    ++plan.monitors;
+    auto monitor = std::make_unique<Monitor>(plan.timebase, *links.table);
+    const Duration longest = monitor->bounds().max;
+
+    SimulatorPlan& process = plan.simulators.emplace_back();
+    process.name = links.table->name;
+    process.model_name = rule_types()[links.rule].name;
+    process.place = links.table->name_place;
+    process.watcher = monitor.get();
+    process.model = std::move(monitor);
+    process.signals = {output};
+    for (const std::size_t watched : links.watched) {
+      for (std::size_t element = 0; element < plan.signals[watched].elements(); ++element) {
+        plan.signals[watched].consumers.push_back({index, process.slots});
+        InputPlan& input = process.inputs.emplace_back();
+        input.slot = process.slots++;
+        input.first_element = element;
+        input.signal = watched;
+      }
+    }
+
+    SignalPlan& signal = plan.signals.emplace_back();
+    signal.name = issuer_name(plan, index);
+    signal.producer = {index, 0};
+    signal.commands = {{CommandPlan::Kind::own_choice, 0, index}};
+    signal.nominal = longest;
+    signal.recorded = false;
+    for (const std::size_t controlled : links.controlled) {
+      connect_command(plan, controlled, output, {}, process.place);
+      plan.signals[controlled].nominal = std::min(plan.signals[controlled].nominal, longest);
+    }
+  }
+}
+
+void start_monitors(Plan& plan, const std::vector<MonitorLinks>& monitors) {
+  // A model that reads in order to start may be waiting for an IE that needs a first resolution.
+  const bool any_start_reads = std::ranges::any_of(
+      plan.simulators,
+      [](const SimulatorPlan& simulator) { return !simulator.start_reads.empty(); });
+  for (std::size_t m = 0; m < monitors.size(); ++m) {
+    const MonitorLinks& links = monitors[m];
+    const RuleType& type = rule_types()[links.rule];
+    SimulatorPlan& process = plan.simulators[plan.simulator_count() + m];
+    const std::size_t output = process.signals.front();
+    const auto waits = type.reads_the_present ? waiting_for(plan, output) : std::vector<bool>{};
+
+    std::vector<Watched> watched;
+    for (const InputPlan& input : process.inputs) {
+      const std::size_t signal = input.signal.value_or(0);
+      const bool current = type.reads_the_present && !waits[signal];
+      if (current) plan.signals[output].feedthrough.push_back(input.slot);
+      watched.push_back({signal, std::ranges::binary_search(links.controlled, signal), current});
+    }
+    process.publishes_to_start = any_start_reads;
+    auto& monitor = static_cast<Monitor&>(*process.watcher);
+    monitor.follow(type.create({plan, *links.table, *type.keys, monitor.bounds(), watched}));
+  }
+}
+
+}  // namespace kpnsim

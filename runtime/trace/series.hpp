@@ -1,0 +1,50 @@
+// One signal's dataset in the trace.
+#pragma once
+
+#include "runtime/network/event.hpp"
+#include "runtime/trace/hdf5.hpp"
+
+namespace kpnsim {
+
+/// The type of a row, in whole words: the values, start, end, and then any slopes.
+hdf5::Handle row_type(std::size_t width, Sampling sampling);
+
+class Series {
+ public:
+  /// Creates the dataset, and leaves it closed.
+  Series(hid_t group, const Plan& plan, const SignalPlan& signal);
+  void open(hid_t file) { dataset_ = hdf5::open_dataset(file, "signals/" + signal_.name); }
+
+  void append(Event event) {
+    const Instant end = std::min(to_instant(event[0]), plan_.stop);
+    const std::size_t slopes = 1 + elements_;
+    for (std::size_t i = 1; i < slopes; ++i) gathered_.push_back(event[i]);
+    gathered_.push_back(to_word(std::exchange(next_start_, end)));
+    gathered_.push_back(to_word(end));
+    for (std::size_t i = slopes; i < event.size(); ++i) gathered_.push_back(event[i]);
+    if (gathered_.size() == room_) write();
+  }
+  void write();
+
+  /// Cuts a written signal back to an earlier stop. Its closing IE has the last values written if
+  /// `is_final`, and otherwise those that it had at that time.
+  void end_at(Instant stop, bool is_final);
+
+ private:
+  std::vector<Word> row(std::size_t index) const;
+
+  const Plan& plan_;
+  const SignalPlan& signal_;
+  std::size_t elements_;
+  std::size_t row_words_;
+  std::size_t chunk_;
+  hdf5::Handle type_;
+  hdf5::Handle dataset_;
+  std::vector<Word> gathered_;
+  std::size_t written_ = 0;
+  /// The count of gathered words that completes a chunk.
+  std::size_t room_;
+  Instant next_start_;
+};
+
+}  // namespace kpnsim
