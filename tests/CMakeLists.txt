@@ -10,5 +10,10 @@ kpnsim_test(system_tests
           system/program_test.cpp
   LIBRARIES kpnsim_test_support)
 
+kpnsim_test(resolution_tests
+  SOURCES resolution/monitors_test.cpp resolution/samplings_test.cpp resolution/schedules_test.cpp
+          resolution/tolerance_test.cpp
+  LIBRARIES kpnsim_test_support)
+
 add_executable(hcs12_cpu_benchmark benchmarks/hcs12_cpu.cpp)
 target_link_libraries(hcs12_cpu_benchmark PRIVATE kpnsim_hcs12_cpu)

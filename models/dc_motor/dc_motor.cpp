@@ -19,7 +19,7 @@ double read(Setup& setup, std::string_view key, bool may_be_zero) {
 }
 
 /// L di/dt = voltage - R i - Ke w, and J dw/dt = Kt i - b w - load.
-class DcMotor final : public Model, private Dynamics {
+class DcMotor final : public Model, private Dynamics, StrideObserver {
  public:
   explicit DcMotor(Setup& setup)
       : resistance_(read(setup, "R", true)),
@@ -41,12 +41,6 @@ class DcMotor final : public Model, private Dynamics {
     for (const std::size_t index : {speed, current, angle, torque}) {
       if (run.sampling(index) == Sampling::mean) surveys_.add(index, run, {});
     }
-    if (surveys_.empty()) return;
-    observe_ = [this](Stride& stride) {
-      surveys_.cover(stride.from, stride.to, [&](std::size_t index, Instant time) {
-        return pick(index, stride.states_at(time).data());
-      });
-    };
   }
 
   double output(std::size_t index, Instant /*now*/, const Inputs& /*inputs*/) override {
@@ -64,7 +58,7 @@ class DcMotor final : public Model, private Dynamics {
 
   void advance(Instant from, Instant to, const Inputs& inputs) override {
     take_inputs(from, inputs);
-    solver_.advance(*this, state_, from, to, *run_, observe_);
+    solver_.advance(*this, state_, from, to, *run_, surveys_.empty() ? nullptr : this);
   }
 
  private:
@@ -73,6 +67,12 @@ class DcMotor final : public Model, private Dynamics {
 
   double pick(std::size_t index, const double* x) const {
     return index == torque ? torque_constant_ * x[current] : x[index];
+  }
+
+  void observe(Stride& stride) override {
+    surveys_.cover(stride.from, stride.to, [&](std::size_t index, Instant time) {
+      return pick(index, stride.states_at(time).data());
+    });
   }
 
   void take_inputs(Instant now, const Inputs& inputs) {
@@ -102,7 +102,7 @@ class DcMotor final : public Model, private Dynamics {
   Solver solver_;
   StateVector state_ = StateVector(3);
   Surveys surveys_;
-  Solver::Observer observe_;
+
   /// The inputs, as of this time in seconds.
   double since_ = 0;
   double voltage_ = 0;

@@ -11,6 +11,11 @@
 namespace kpnsim {
 namespace {
 
+/// Outputs under `hold` are checked for lost switching in the first advances, and then in one of so
+/// many.
+constexpr std::uint64_t first_advances_checked = 16, advances_between_checks = 251;
+constexpr std::int64_t samples_in_a_check = 7;
+
 std::vector<std::string> keys_of(const Setting::List& entries) {
   std::vector<std::string> keys;
   for (const Setting& entry : entries) keys.push_back(entry.key());
@@ -39,7 +44,7 @@ Setting::List match_derivatives(const Setting::List& states, const Setting::List
   return matched;
 }
 
-class Ode final : public Model, private Dynamics {
+class Ode final : public Model, private Dynamics, StrideObserver {
  public:
   explicit Ode(Setup& setup)
       : timebase_(setup.timebase()), solver_(setup, keys_of(setup.option("states").entries())) {
@@ -85,14 +90,10 @@ class Ode final : public Model, private Dynamics {
       const Sampling sampling = run.sampling(index);
       if (sampling == Sampling::mean || (sampling == Sampling::edge && !is_state)) {
         surveys_.add(index, run, {.may_jump = !is_state});
+      } else if (!is_state) {
+        held_.push_back(index);
       }
     }
-    if (surveys_.empty()) return;
-    observe_ = [this](Stride& stride) {
-      surveys_.cover(stride.from, stride.to, [&](std::size_t index, Instant time) {
-        return evaluate(index, timebase_.seconds(time), stride.states_at(time).data());
-      });
-    };
   }
 
   double output(std::size_t index, Instant now, const Inputs& inputs) override {
@@ -113,12 +114,32 @@ class Ode final : public Model, private Dynamics {
 
   void advance(Instant from, Instant to, const Inputs& inputs) override {
     last_advance_ = to - from;
-    if (state_.empty() && !(observe_ && (uses_time_ || inputs.sloped()))) return;
+    if (state_.empty() && !uses_time_ && !inputs.sloped()) return;
+    ++advances_;
+    checking_ = !held_.empty() &&
+                (advances_ <= first_advances_checked || advances_ % advances_between_checks == 0);
+    const bool observed = checking_ || !surveys_.empty();
+    if (state_.empty() && !observed) return;
     set_inputs(from, inputs);
-    solver_.advance(*this, state_, from, to, *run_, observe_);
+    solver_.advance(*this, state_, from, to, *run_, observed ? this : nullptr);
   }
 
  private:
+  void observe(Stride& stride) override {
+    const auto value = [&](std::size_t index, Instant time) {
+      return evaluate(index, timebase_.seconds(time), stride.states_at(time).data());
+    };
+    if (!surveys_.empty()) surveys_.cover(stride.from, stride.to, value);
+    for (std::int64_t i = 1; checking_ && i < samples_in_a_check; ++i) {
+      const Instant time =
+          stride.from + Duration{(stride.to - stride.from).ticks / samples_in_a_check * i};
+      const StateVector& states = stride.states_at(time);
+      for (const std::size_t index : held_) {
+        run_->report_change(index, time, evaluate(index, timebase_.seconds(time), states.data()));
+      }
+    }
+  }
+
   void set_inputs(Instant now, const Inputs& inputs) {
     since_ = timebase_.seconds(now);
     for (std::size_t i = 0; i < input_values_.size(); ++i) *input_values_[i] = inputs[i];
@@ -177,7 +198,10 @@ class Ode final : public Model, private Dynamics {
   StateVector slopes_;
   StateVector moved_;
   Surveys surveys_;
-  Solver::Observer observe_;
+  /// The expressions under `hold` or `linear`.
+  std::vector<std::size_t> held_;
+  std::uint64_t advances_ = 0;
+  bool checking_ = false;
 };
 
 }  // namespace

@@ -86,7 +86,7 @@ Solver::Solver(Setup& setup, std::vector<std::string> names)
 }
 
 void Solver::advance(Dynamics& dynamics, StateVector& x, Instant from, Instant to, Run& run,
-                     const Observer& observe) {
+                     StrideObserver* observer) {
   const double start = timebase_.seconds(from);
   const double span = timebase_.seconds(to - from);
   int forced = 0;
@@ -105,12 +105,12 @@ void Solver::advance(Dynamics& dynamics, StateVector& x, Instant from, Instant t
     if (accept) {
       forced = dt <= 2 * shortest ? forced + 1 : 0;
       if (error == infinity || forced > most_forced_steps) give_up(x, t);
-      if (observe) {
+      if (observer != nullptr) {
         TakenStep step(*this, dynamics, x, from, done);
         const auto ticks = static_cast<std::int64_t>((done + dt) / timebase_.seconds(Duration{1}));
         step.from = observed;
         step.to = observed = last ? to : std::clamp(from + Duration{ticks}, observed, to);
-        if (step.to > step.from) observe(step);
+        if (step.to > step.from) observer->observe(step);
       }
       x.swap(next_);
       done += dt;

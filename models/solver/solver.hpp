@@ -20,6 +20,12 @@ class Stride {
   Instant to;
 };
 
+class StrideObserver {
+ public:
+  virtual ~StrideObserver() = default;
+  virtual void observe(Stride& stride) = 0;
+};
+
 /// The step control is ours and not Odeint's, which takes a step whose error is NaN for a good one
 /// and has no way out of a step that shrinks for ever.
 class Solver {
@@ -27,11 +33,9 @@ class Solver {
   /// `names` are those of the states, for messages.
   Solver(Setup& setup, std::vector<std::string> names);
 
-  using Observer = std::function<void(Stride&)>;
-
-  /// The strides that `observe` is given tile the advance.
+  /// The strides that an observer is given tile the advance.
   void advance(Dynamics& dynamics, StateVector& x, Instant from, Instant to, Run& run,
-               const Observer& observe = {});
+               StrideObserver* observer = nullptr);
 
  private:
   class TakenStep;

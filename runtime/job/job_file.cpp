@@ -98,6 +98,28 @@ Node parse_toml(const File& file) {
   }
 }
 
+std::filesystem::path path_beside(const File& job, std::string name) {
+  std::ranges::replace(name, '\\', '/');  // jobs written on Windows
+  return job.path.parent_path() / name;
+}
+
+Node read_job(const File& file, FileStore& files, std::vector<const File*>& bases) {
+  constexpr std::size_t most_bases = 16;
+  Node top = parse_toml(file);
+  const Node* extends = top.find("extends");
+  if (extends == nullptr) return top;
+  if (bases.size() == most_bases) {
+    throw InputError(extends->place(),
+                     fmt::format("jobs extend each other more than {} deep", most_bases),
+                     "look for a job that extends itself");
+  }
+  bases.push_back(&files.text(path_beside(file, extends->text()), extends->place()));
+  Node base = read_job(*bases.back(), files, bases);
+  std::erase_if(top.children, [](const Node& entry) { return entry.name == "extends"; });
+  base.merge(top);
+  return base;
+}
+
 Node parse_override(const std::string& assignment, FileStore& files) {
   const File& file = files.keep("--set", assignment);
   const auto equals = assignment.find('=');

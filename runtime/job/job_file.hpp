@@ -12,4 +12,10 @@ Node parse_toml(const File& file);
 /// the value needs them: a value that is not TOML is text.
 Node parse_override(const std::string& assignment, FileStore& files);
 
+/// A job, laid over the jobs that it extends. Their files are added to `bases`.
+Node read_job(const File& file, FileStore& files, std::vector<const File*>& bases);
+
+/// A path as a job writes it.
+std::filesystem::path path_beside(const File& job, std::string name);
+
 }  // namespace kpnsim

@@ -51,7 +51,8 @@ const Keys& top_keys() {
                          {{"job", "a [job] table with the stop time", "", true},
                           {"simulators", "a [simulators.NAME] table for each simulator", "", true},
                           {"signals", "[signals.\"NAME\"] tables", "{}"},
-                          {"monitors", "[monitors.NAME] tables", "{}"}});
+                          {"monitors", "[monitors.NAME] tables", "{}"},
+                          {"extends", "another job file, which this one overrides key by key"}});
   return keys;
 }
 

@@ -14,7 +14,9 @@ class ErrorEstimate {
     Instant end;
     /// The furthest that the signal got from the IE.
     double error = 0;
-    /// Whether that is far more than was predicted.
+    /// Of `linear`: how much the slope changed, per tick.
+    double turn = 0;
+    /// Whether the error is far more than was predicted.
     bool surprising = false;
 
     double rate() const { return error / static_cast<double>((end - start).ticks); }
@@ -49,6 +51,13 @@ class ErrorEstimate {
   /// How fast the trend has lately changed; it fades.
   double doubt_ = 0;
   double trend_time_ = 0;
+  /// While the coefficient runs away from zero ever faster: the trend's own rate of growth.
+  double runaway_ = 0;
+  /// These fade too. How far off the trend's predictions were, and how far off no trend would have
+  /// been: on ripple or noise the trend does worse, and only the coefficient's peak is a guide.
+  double trend_miss_ = 0;
+  double plain_miss_ = 0;
+  double peak_ = 0;
 };
 
 }  // namespace kpnsim

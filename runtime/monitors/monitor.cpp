@@ -27,8 +27,8 @@ std::vector<RuleType> make_rule_types() {
   add("tolerance", false, make_tolerance,
       {{"tolerance", "the sampling error allowed, in the watched signal's units", "", true}});
   add("second_difference", false, make_second_difference,
-      {{"relax", "what to do when the second difference is zero", "{ factor = 2 }"},
-       {"refine", "what to do when it is not", "{ factor = 2 }"},
+      {{"relax", "when the second difference is zero: \"*5\", \"+1ms\" or \"10ms\"", "'*2'"},
+       {"refine", "when it is not: \"/5\", \"-1ms\" or \"10us\"", "'/2'"},
        {"interval", "the IEs from one decision to the next", "5"},
        {"deadband", "the largest second derivative that counts as zero, in units per s^2", "0"}});
   add("threshold", true, make_threshold,

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include <array>
+#include <charconv>
 #include <cmath>
 
 #include "runtime/monitors/rules.hpp"
@@ -11,36 +12,40 @@ namespace {
 /// One way to change a resolution: by a factor, by a duration, or to a duration.
 class Adjustment {
  public:
-  Adjustment(const Node& table, const RuleSetup& setup, bool relaxes) {
-    static const Keys keys("a way to relax or refine",
-                           {{"factor", "multiplies or divides the resolution"},
-                            {"by", "is added to it or taken from it"},
-                            {"to", "replaces it"}});
-    if (!table.is_table() || table.children.size() != 1) {
-      throw InputError(table.place(), fmt::format("{} must name one method", table.name),
-                       "write { factor = 5 }, { by = \"100us\" } or { to = \"1ms\" }");
-    }
-    keys.check(table);
-    const Node& method = table.children.front();
-    if (method.name == "factor") {
-      if (method.number() <= 1) {
-        throw InputError(
-            method.place(), "the factor is not above 1",
-            "relaxing multiplies by it and refining divides by it: give a number such as 2");
-      }
-      factor_ = relaxes ? method.number() : 1 / method.number();
+  Adjustment(const Node& method, const RuleSetup& setup, bool relaxes) {
+    const std::string_view signs = relaxes ? "*+" : "/-";
+    const std::string remedy = fmt::format(
+        "write \"{}5\" for a factor, \"{}100us\" for a step, or a duration between min and max to "
+        "jump to",
+        signs[0], signs[1]);
+    const auto wrong = [&](std::string_view cause) {
+      return InputError(method.place(), fmt::format("{} {}", method.name, cause), remedy);
+    };
+    const char sign = method.is_text() && !method.text().empty() ? method.text().front() : ' ';
+    if (std::string_view("*+/-").find(sign) == std::string_view::npos) {
+      const Duration target = method.positive_duration(setup.plan.timebase);
+      if (setup.bounds.clamp(target) != target)
+        throw wrong("jumps to a resolution that is not between min and max");
+      factor_ = 0;
+      addend_ = static_cast<double>(target.ticks);
       return;
     }
-    const Duration amount = method.positive_duration(setup.plan.timebase);
-    addend_ = static_cast<double>(amount.ticks);
-    if (method.name == "by") {
-      if (!relaxes) addend_ = -addend_;
+    if (signs.find(sign) == std::string_view::npos)
+      throw wrong(relaxes ? "must lengthen the IEs" : "must shorten the IEs");
+    Node amount = method;
+    amount.value = method.text().substr(1);
+    if (sign == signs[1]) {
+      addend_ = static_cast<double>(amount.positive_duration(setup.plan.timebase).ticks) *
+                (relaxes ? 1 : -1);
       return;
     }
-    factor_ = 0;
-    if (setup.bounds.clamp(amount) == amount) return;
-    throw InputError(method.place(), "this resolution is not between min and max",
-                     "move it, or the bound");
+    const std::string& digits = amount.text();
+    const char* const end = digits.data() + digits.size();
+    const auto parsed = std::from_chars(
+        digits.data() + std::min(digits.find_first_not_of(' '), digits.size()), end, factor_);
+    if (parsed.ptr != end || !(factor_ > 1) || !std::isfinite(factor_))
+      throw wrong("needs a factor above 1");
+    if (!relaxes) factor_ = 1 / factor_;
   }
 
   /// In whole ticks.

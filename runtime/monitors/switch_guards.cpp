@@ -9,16 +9,11 @@ constexpr int most_switches_examined = 32;
 /// The rate just after a switch is above its mean over the first IE, and differs from time to time.
 constexpr double rate_margin = 1.25;
 constexpr double calm_margin = 1.5;
-/// Of the bound: an error so small is no sign of switching.
-constexpr double negligible_share = 0.05;
-/// Surprises within so many IEs are one event.
-constexpr int events_in_a_surprise = 4;
-
-template <class Array>
-void push(Array& latest_last, typename Array::value_type value) {
-  std::shift_left(latest_last.begin(), latest_last.end(), 1);
-  latest_last.back() = value;
-}
+/// Of the fastest rate: a burst this strong shows that the switching goes on.
+constexpr double like_rate = 0.3;
+constexpr int events_in_a_burst = 4;
+/// Of the error aimed for: beyond it, the prediction has failed however gradual the rise was.
+constexpr double miss_margin = 1.1;
 
 }  // namespace
 
@@ -26,7 +21,9 @@ void KnownSwitches::learn(const ErrorEstimate::Measurement& measurement) {
   const auto episode = std::find_if(episodes_.rbegin(), episodes_.rend(), [&](const Episode& one) {
     return one.began < measurement.end;
   });
-  if (episode != episodes_.rend()) episode->rate = std::max(episode->rate, measurement.rate());
+  if (episode == episodes_.rend()) return;
+  episode->turns += measurement.turn;
+  episode->rate = std::max({episode->rate, measurement.rate(), episode->turns / 2});
 }
 
 Switch KnownSwitches::largest(Instant from, double length) const {
@@ -66,29 +63,32 @@ double KnownSwitches::limit(Instant now, double length, double bound) {
 void KnownSwitches::pass(Instant now, Duration length) {
   const Switch crossed = largest(now, static_cast<double>(length.ticks));
   since_switch_ = crossed.size < 0 ? std::min(since_switch_, 2 * events_to_see_a_switch) + 1 : 0;
-  if (crossed.size >= 0) push(episodes_, {crossed.at, crossed.size, 0});
+  if (crossed.size < 0) return;
+  std::shift_left(episodes_.begin(), episodes_.end(), 1);
+  episodes_.back() = {crossed.at, crossed.size};
 }
 
 void Surprises::learn(const ErrorEstimate::Measurement& measurement, bool explained, double bound) {
-  since_surprise_ = std::min(since_surprise_ + 1, events_in_a_surprise + 1);
   const bool wary = measurement.start < wary_until_;
-  const bool matters =
-      wary ? measurement.rate() > rate() / 4 : measurement.error > negligible_share * bound;
-  if (measurement.surprising && !explained && matters) {
-    if (since_surprise_ > events_in_a_surprise || !wary) {
-      push(calms_, static_cast<double>((measurement.end - last_).ticks));
-      push(rates_, 0);
-    }
-    since_surprise_ = 0;
-    last_ = std::max(last_, measurement.start);
-    const double wait = std::min(calm_margin * std::ranges::max(calms_), 9e18);
-    wary_until_ = measurement.end + Duration{static_cast<std::int64_t>(wait)};
+  const bool matters = measurement.error > miss_margin * bound ||
+                       (wary && measurement.surprising && measurement.rate() > like_rate * rate_);
+  if (matters && !explained) {
+    const double calm = burst_ ? static_cast<double>((measurement.end - *burst_).ticks) : 0;
+    calm_ = wary ? std::max(calm_, calm) : calm;
+    // An IE that was far too long hides how fast the signal went within it.
+    if (!wary) rate_ = std::min(rate_, measurement.rate() / like_rate);
+    burst_ = measurement.start;
+    events_left_in_burst_ = events_in_a_burst;
+    wary_until_ =
+        measurement.end + Duration{static_cast<std::int64_t>(std::min(calm_margin * calm_, 9e18))};
   }
-  if (measurement.start < wary_until_) rates_.back() = std::max(rates_.back(), measurement.rate());
+  if (events_left_in_burst_ == 0) return;
+  --events_left_in_burst_;
+  rate_ = std::max(rate_, measurement.rate());
 }
 
 double Surprises::limit(Instant now, double length, double bound) const {
-  return now < wary_until_ ? std::min(length, bound / rate()) : length;
+  return now < wary_until_ ? std::min(length, bound / rate_) : length;
 }
 
 }  // namespace kpnsim

@@ -28,6 +28,8 @@ class KnownSwitches {
     Instant began = Instant::never();
     double size = 0;
     double rate = 0;
+    /// The sum of the slope's changes: there and back, that is twice its largest swing.
+    double turns = 0;
   };
   static constexpr int events_to_see_a_switch = 3;
 
@@ -43,22 +45,21 @@ class KnownSwitches {
   double guard_ = 0;
 };
 
-/// For switches that come unannounced. After one, it expects the same speed at any moment, for
-/// longer than the signals have been seen to stay calm.
+/// For switches that come unannounced. Once one has mattered twice, it expects the same speed at
+/// any moment, for longer than the signals have been seen to stay calm.
 class Surprises {
  public:
   void learn(const ErrorEstimate::Measurement& measurement, bool explained, double bound);
   double limit(Instant now, double length, double bound) const;
 
  private:
-  double rate() const { return std::ranges::max(rates_); }
-
-  Instant last_;
+  /// The start of the latest burst: a sudden rise of the error.
+  std::optional<Instant> burst_;
+  int events_left_in_burst_ = 0;
+  /// Since it last became wary: the longest time between bursts, and the fastest rate in one.
+  double calm_ = 0;
+  double rate_ = 0;
   Instant wary_until_;
-  /// The calm before each of the latest surprises, and the fastest rate after it.
-  std::array<double, 4> calms_{};
-  std::array<double, 4> rates_{};
-  int since_surprise_ = 0;
 };
 
 }  // namespace kpnsim

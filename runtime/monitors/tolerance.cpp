@@ -11,8 +11,10 @@ namespace kpnsim {
 namespace {
 
 /// The share of the tolerance that it aims for.
-constexpr double aim = 0.92;
+constexpr double aim = 0.9;
 constexpr double fastest_growth = 2;
+/// Of the time so far, while nothing has moved: a system at rest is usually about to be started.
+constexpr double resting_share = 0.2;
 /// A smaller gain is not worth a new tuple.
 constexpr double least_growth = 1.05;
 /// Where `min` is far too coarse there is nothing to decide, and decisions come this seldom.
@@ -50,6 +52,7 @@ class Tolerance final : public Rule {
     Lane& lane = lanes_[watched];
     const auto measurement = lane.estimate.add(event);
     if (!measurement) return;
+    moved_ = moved_ || measurement->error > 0;
     for (KnownSwitches& source : known_) source.learn(*measurement);
     surprises_.learn(*measurement, std::ranges::any_of(known_, &KnownSwitches::recent),
                      aim * tolerance_);
@@ -65,6 +68,8 @@ class Tolerance final : public Rule {
                    ? lane.estimate.longest(static_cast<double>(now.ticks), length, bound)
                    : std::min(length, last);
     }
+    if (!moved_)
+      length = std::min(length, std::max(last, resting_share * static_cast<double>(now.ticks)));
     const bool hopeless = 2 * length < static_cast<double>(bounds_.min.ticks);
     length = std::min(surprises_.limit(now, length, bound), static_cast<double>(bounds_.max.ticks));
     if (length > last && length < least_growth * last && bounds_.clamp(length) < bounds_.max)
@@ -129,6 +134,7 @@ class Tolerance final : public Rule {
   std::vector<Lane> lanes_;
   std::vector<KnownSwitches> known_;
   Surprises surprises_;
+  bool moved_ = false;
 
   bool warned_of_min_ = false;
   std::uint64_t misses_ = 0;

@@ -20,16 +20,21 @@ class Detour {
     latest_at_ = at;
   }
 
-  /// Takes the next sample. Returns whether the way to it went out and back by more than half of
-  /// the signal's range.
-  bool ends_with_loss(Instant at, double sample) {
+  void take_sample(Instant at, double sample) {
     pass(at, sample);
     settle();
     const double detour = travel_ - std::abs(sample - sample_);
     travel_ = 0;
     sample_ = sample;
-    return detour > highest_ - lowest_;
+    if (detour <= longest_ * (1 + 1e-9)) return;
+    longest_ = detour;
+    longest_at_ = at;
   }
+
+  /// Whether it has ever gone out and back by more than half of its range so far.
+  bool lost_a_swing() const { return longest_ > highest_ - lowest_; }
+  /// The sample that ended the longest detour.
+  Instant longest_at() const { return longest_at_; }
 
  private:
   void settle() {
@@ -44,6 +49,8 @@ class Detour {
   double latest_;
   Instant latest_at_;
   double travel_ = 0;
+  double longest_ = 0;
+  Instant longest_at_;
   double lowest_;
   double highest_;
 };

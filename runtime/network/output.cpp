@@ -77,7 +77,7 @@ void Output::publish_ahead(Instant now, const Inputs& inputs) {
     const double present = checked(model_.output(own_.producer.port + i, now, inputs));
     if (own_.sampling == Sampling::linear)
       event_[1 + elements + i] = to_word(slope(i, present, now, inputs));
-    if (!detours_.empty() && detours_[i].ends_with_loss(now, present)) warn_of_lost_switching(now);
+    if (!detours_.empty()) look_for_lost_switching(detours_[i], now, present);
     event_[1 + i] = to_word(present);
   }
   send(due_);
@@ -102,24 +102,29 @@ void Output::change(std::size_t element, Instant at, double present, Instant unt
     tracks_[element].value = checked(present);
     return;
   }
-  if (warned_) return;
+  if (warned_ || !std::isfinite(present)) return;
   for (std::size_t i = detours_.size(); i < own_.elements(); ++i) detours_.emplace_back(value(i));
   detours_[element].pass(at, present);
 }
 
-void Output::warn_of_lost_switching(Instant now) {
+void Output::look_for_lost_switching(Detour& detour, Instant now, double present) {
+  detour.take_sample(now, present);
+  // Early on, a smooth signal's first small turn is all of its range.
+  const bool range_known =
+      own_.form.shape == OutputForm::Shape::piecewise_constant || now.ticks >= stop_.ticks / 8;
+  if (!range_known || !detour.lost_a_swing()) return;
+  const Instant lost = detour.longest_at();
   warned_ = true;
   detours_.clear();
   const std::string_view port = std::string_view(own_.name).substr(own_.name.find('.') + 1);
-  network_.warn(own_.producer.simulator,
-                fmt::format("{} switches faster than its resolution, so \"{}\" loses pulses, first "
-                            "between {} and {}\n"
-                            "  under [signals.\"{}\"], set sampling = \"mean\" to keep its average "
-                            "or \"edge\" to keep each edge, "
-                            "or give a finer resolution",
-                            port, sampling_names()[static_cast<std::size_t>(own_.sampling)],
-                            format_seconds(timebase_.seconds(start_)),
-                            format_seconds(timebase_.seconds(now)), pattern_for(own_.name)));
+  network_.warn(
+      own_.producer.simulator,
+      fmt::format(
+          "{} switches faster than its resolution, so \"{}\" loses pulses, as in the IE up to {}\n"
+          "  under [signals.\"{}\"], set sampling = \"mean\" to keep its average or \"edge\" to "
+          "keep each edge, or give a finer resolution",
+          port, sampling_names()[static_cast<std::size_t>(own_.sampling)],
+          format_seconds(timebase_.seconds(lost)), pattern_for(own_.name)));
 }
 
 void Output::move_mean(Track& track, Instant at, double present) {

@@ -51,7 +51,7 @@ class Output {
   double value(std::size_t element) const { return to_number(event_[1 + element]); }
   void publish_ahead(Instant now, const Inputs& inputs);
   double slope(std::size_t element, double present, Instant now, const Inputs& inputs);
-  void warn_of_lost_switching(Instant now);
+  void look_for_lost_switching(Detour& detour, Instant now, double present);
   static void move_mean(Track& track, Instant at, double present);
   /// Ends the open `edge` IE where its value last changed, if it has.
   void settle_edge();

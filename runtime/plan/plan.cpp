@@ -75,9 +75,13 @@ Plan make_plan(const std::filesystem::path& job_path, const std::vector<std::str
   plan.files = std::move(files);
   plan.job_file = &plan.files.text(job_path, {});
   plan.overrides = overrides;
-  Node top = parse_toml(*plan.job_file);
+  Node top = read_job(*plan.job_file, plan.files, plan.base_files);
   for (const std::string& assignment : overrides) top.merge(parse_override(assignment, plan.files));
   top_keys().check(top);
+  if (const Node* late = top.find("extends")) {
+    throw InputError(late->name_place, "extends cannot be overridden",
+                     "write it at the top of the job file");
+  }
 
   const Node& job = top_keys().get(top, "job");
   job_keys().check(job);

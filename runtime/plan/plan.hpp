@@ -137,6 +137,8 @@ struct Plan {
   /// First, so that the models that point into it go before it.
   FileStore files;
   const File* job_file = nullptr;
+  /// The job that it extends, the one that that extends, and so on.
+  std::vector<const File*> base_files;
   std::vector<std::string> overrides;
   Timebase timebase;
   Instant stop;

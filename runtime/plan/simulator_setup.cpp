@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "runtime/job/job_file.hpp"
+
 namespace kpnsim {
 namespace {
 
@@ -14,9 +16,9 @@ constexpr std::size_t widest_array = 4'000'000;
 }  // namespace
 
 std::filesystem::path SimulatorSetup::path(const Setting& setting) const {
-  std::string name = setting.text();
-  std::ranges::replace(name, '\\', '/');  // jobs written on Windows
-  return plan_.job_file->path.parent_path() / name;
+  const File* written_in = setting.place().file;
+  const bool in_base = std::ranges::count(plan_.base_files, written_in) > 0;
+  return path_beside(in_base ? *written_in : *plan_.job_file, setting.text());
 }
 
 std::size_t SimulatorSetup::input(std::string name, std::optional<double> unwired) {

@@ -21,6 +21,12 @@ void write_job(hid_t file, const Plan& plan) {
   hdf5::write_text(group, "path", plan.job_file->path.string());
   hdf5::write_text(group, "text", plan.job_file->content);
   hdf5::create_table(group, "overrides", std::array{Column("assignment", plan.overrides)});
+  std::vector<std::string> bases, texts;
+  for (const File* base : plan.base_files) {
+    bases.push_back(base->path.string());
+    texts.push_back(base->content);
+  }
+  hdf5::create_table(group, "bases", std::array{Column("path", bases), Column("text", texts)});
   std::vector<std::string> paths, hashes;
   for (const auto& [path, read] : plan.files.files()) {
     paths.push_back(path);

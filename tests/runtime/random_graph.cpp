@@ -3,53 +3,89 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <random>
 
 namespace kpnsim::test {
 namespace {
 
-constexpr std::int64_t prime = 10007;
+using Port = RandomGraph::Port;
 
-std::string signal_name(std::size_t simulator, std::size_t output) {
-  return fmt::format("s{}.y{}", simulator, output);
-}
+/// It leaves values from 0 to 9, which can also serve as resolutions.
+constexpr int coarse_grain = 1100;
 
-std::int64_t weighted(std::size_t input, double value) {
-  return static_cast<std::int64_t>(input + 2) * static_cast<std::int64_t>(value);
-}
-
-class Mixer final : public Model {
+class Dice {
  public:
-  explicit Mixer(Setup& setup) : needs_inputs_(setup.option("needs_inputs").flag()) {
-    if (needs_inputs_) setup.needs_inputs_to_start();
-    for (const Setting& input : setup.wired_inputs()) setup.input(input.key());
-    for (const Setting& output : setup.option("outputs").entries()) {
-      auto& list = feedthrough_.emplace_back();
-      for (const Setting& input : output.items())
-        list.push_back(static_cast<std::size_t>(input.integer()));
-      setup.output(output.key(), list);
-    }
-  }
-  void start(const Inputs& inputs) override {
-    if (needs_inputs_) advance(Instant{0}, Instant{1}, inputs);
-  }
-  double output(std::size_t index, Instant now, const Inputs& inputs) override {
-    std::int64_t value = sum_ + now.ticks + static_cast<std::int64_t>(index);
-    for (const std::size_t i : feedthrough_[index]) value += weighted(i, inputs[i]);
-    return static_cast<double>(value % prime);
-  }
-  void advance(Instant from, Instant to, const Inputs& inputs) override {
-    for (std::size_t i = 0; i < inputs.size(); ++i)
-      sum_ += weighted(i, inputs[i]) * (to - from).ticks;
-  }
+  explicit Dice(unsigned seed) : random_(seed) {}
+  std::size_t below(std::size_t limit) { return random_() % limit; }
+  bool one_in(std::size_t count) { return below(count) == 0; }
+  int between(int low, int high) { return low + static_cast<int>(below(high - low + 1)); }
+  Port among(const std::vector<Port>& ports) { return ports[below(ports.size())]; }
 
  private:
-  bool needs_inputs_;
-  std::vector<std::vector<std::size_t>> feedthrough_;
-  std::int64_t sum_ = 0;
+  std::mt19937 random_;
 };
 
-using Relation = std::vector<std::vector<bool>>;
+RandomGraph::Output draw_output(Dice& dice, std::size_t inputs, bool plain) {
+  RandomGraph::Output output;
+  if (!plain && dice.one_in(2)) output.sampling = static_cast<Sampling>(dice.between(1, 3));
+  if (dice.one_in(2)) output.grain = coarse_grain;
+  const int tuples = !plain && dice.one_in(3) ? dice.between(2, 4) : 1;
+  for (int i = 0, time = 0; i < tuples; ++i, time += dice.between(1, 80)) {
+    output.schedule.emplace_back(time,
+                                 dice.one_in(8) ? dice.between(20, 400) : dice.between(1, 12));
+  }
+  for (std::size_t i = 0; i < inputs; ++i) {
+    if (dice.one_in(3)) output.feedthrough.push_back(i);
+  }
+  return output;
+}
+
+RandomGraph::Monitor draw_monitor(Dice& dice, const RandomGraph& graph) {
+  RandomGraph::Monitor monitor{"", {}, {}, dice.between(1, 4), dice.between(4, 60)};
+  for (int i = dice.between(1, 2); i > 0; --i) monitor.watched.push_back(dice.among(graph.ports()));
+  for (int i = dice.between(1, 4); i > 0; --i)
+    monitor.controlled.push_back(dice.among(graph.ports()));
+  if (dice.one_in(2)) monitor.controlled.push_back(monitor.watched.front());
+  const bool sees_edges = std::ranges::any_of(
+      monitor.watched, [&](Port port) { return graph[port].sampling == Sampling::edge; });
+  const int size = graph[monitor.watched.front()].grain == 1 ? 5000 : 5;
+  const std::array rules{
+      fmt::format("rule = 'threshold'\nof = '{}'\nabove = {}",
+                  std::array{"value", "derivative", "integral"}[dice.below(3)], size),
+      fmt::format("rule = 'second_difference'\ninterval = {}\ndeadband = {}\nrelax = '+3'",
+                  dice.between(1, 4), size / 50.0),
+      fmt::format("rule = 'tolerance'\ntolerance = {}", size * dice.between(1, 6))};
+  monitor.rule = rules[dice.below(sees_edges ? 2 : 3)];
+  return monitor;
+}
+
+std::string names_of(const std::vector<Port>& ports) {
+  std::string text;
+  for (const Port port : ports) text += fmt::format("'{}', ", port.name());
+  return text;
+}
+
+std::string signal_table(Port port, const RandomGraph::Output& output, bool commands) {
+  constexpr std::array samplings{"hold", "linear", "mean", "edge"};
+  std::string text = fmt::format("[signals.'{}']\nsampling = '{}'\n", port.name(),
+                                 samplings[static_cast<std::size_t>(output.sampling)]);
+  if (output.command) {
+    return !commands ? text
+                     : text + fmt::format("resolution = {{ from = '{}', delay = {} }}\n",
+                                          output.command->from.name(), output.command->delay);
+  }
+  if (output.schedule.size() == 1)
+    return text + fmt::format("resolution = {}\n", output.schedule[0].second);
+  text += "resolution = [";
+  for (const auto& [time, resolution] : output.schedule)
+    text += fmt::format("[{}, {}], ", time, resolution);
+  return text + "]\n";
+}
+
+}  // namespace
+
+std::string Port::name() const { return fmt::format("s{}.y{}", simulator, output); }
 
 Relation transitive(Relation linked) {
   for (std::size_t via = 0; via < linked.size(); ++via) {
@@ -61,93 +97,52 @@ Relation transitive(Relation linked) {
   return linked;
 }
 
-class Reference {
- public:
-  explicit Reference(const RandomGraph& graph) : graph_(graph), sums_(graph.simulators.size()) {
-    Relation feeds(sums_.size(), std::vector<bool>(sums_.size()));
-    for (std::size_t s = 0; s < sums_.size(); ++s) {
-      for (const auto& input : graph.simulators[s].inputs) feeds[input.producer][s] = true;
-    }
-    reaches_ = transitive(feeds);
-  }
-
-  std::int64_t output(std::size_t s, std::size_t o, int t) {
-    const auto& declared = graph_.simulators[s].outputs[o];
-    if (t < graph_.stop) t -= t % declared.resolution;
-    if (const auto known = outputs_.find({s, o, t}); known != outputs_.end()) return known->second;
-    std::int64_t value = sum(s, t) + t + static_cast<std::int64_t>(o);
-    for (const std::size_t i : declared.feedthrough) value += weighted(i, input(s, i, t));
-    return outputs_[{s, o, t}] = value % prime;
-  }
-
-  /// Of the inputs over [0, t).
-  std::int64_t sum(std::size_t s, int t) {
-    const auto& simulator = graph_.simulators[s];
-    while (sums_[s].size() <= static_cast<std::size_t>(t)) {
-      const int tick = static_cast<int>(sums_[s].size()) - 1;
-      std::int64_t next = tick < 0 ? 0 : sums_[s].back();
-      for (std::size_t i = 0; i < simulator.inputs.size(); ++i) {
-        const auto& wire = simulator.inputs[i];
-        if (tick >= 0) {
-          next += weighted(i, input(s, i, tick));
-        } else if (simulator.needs_inputs_to_start) {
-          next += weighted(i, reaches_[s][wire.producer] ? wire.initial : input(s, i, 0));
-        }
-      }
-      sums_[s].push_back(next);
-    }
-    return sums_[s][static_cast<std::size_t>(t)];
-  }
-
- private:
-  double input(std::size_t s, std::size_t i, int t) {
-    const auto& wire = graph_.simulators[s].inputs[i];
-    if (t < wire.delay) return wire.initial;
-    return static_cast<double>(output(wire.producer, wire.output, t - wire.delay) * wire.gain +
-                               wire.offset);
-  }
-
-  const RandomGraph& graph_;
-  Relation reaches_;
-  std::vector<std::vector<std::int64_t>> sums_;
-  std::map<std::tuple<std::size_t, std::size_t, int>, std::int64_t> outputs_;
-};
-
-}  // namespace
-
 RandomGraph::RandomGraph(unsigned seed) {
-  std::mt19937 random(seed);
-  const auto below = [&random](std::size_t limit) { return random() % limit; };
-  const auto between = [&](int low, int high) {
-    return low + static_cast<int>(below(high - low + 1));
-  };
-  stop = between(1, 300);
-  simulators.resize(1 + below(7));
+  Dice dice(seed);
+  const bool plain = dice.one_in(6);
+  stop = dice.between(1, 300);
+  simulators.resize(1 + dice.below(7));
   for (Simulator& simulator : simulators) {
-    simulator.needs_inputs_to_start = below(3) == 0;
-    simulator.inputs.resize(below(4));
-    simulator.outputs.resize(1 + below(3));
-    for (Output& output : simulator.outputs) {
-      output.resolution = below(8) == 0 ? between(20, 400) : between(1, 12);
-      for (std::size_t i = 0; i < simulator.inputs.size(); ++i) {
-        if (below(5) < 2) output.feedthrough.push_back(i);
-      }
-    }
+    simulator.needs_inputs_to_start = dice.one_in(3);
+    simulator.inputs.resize(dice.below(4));
+    for (int i = dice.between(1, 3); i > 0; --i)
+      simulator.outputs.push_back(draw_output(dice, simulator.inputs.size(), plain));
   }
+  const auto draw_delay = [&dice] {
+    return !dice.one_in(3) ? 0 : dice.one_in(5) ? dice.between(50, 400) : dice.between(1, 15);
+  };
   for (Simulator& simulator : simulators) {
     for (Input& input : simulator.inputs) {
-      input.producer = below(simulators.size());
-      input.output = below(simulators[input.producer].outputs.size());
-      input.gain = between(1, 3);
-      input.offset = between(0, 5);
-      input.delay = below(3) != 0 ? 0 : below(5) == 0 ? between(50, 400) : between(1, 15);
-      input.initial = between(0, 9);
+      input = {dice.among(ports()), dice.between(1, 3), dice.between(0, 5), draw_delay(),
+               dice.between(0, 9)};
+    }
+    for (Output& output : simulator.outputs) {
+      const Port from = dice.among(ports());
+      if (plain || !dice.one_in(3) || (*this)[from].grain == 1 ||
+          (*this)[from].sampling == Sampling::mean)
+        continue;
+      output.schedule.clear();
+      // An edge IE that starts within a step cannot ask its own model, which is past that time.
+      const bool too_late =
+          output.sampling == Sampling::edge && &simulators[from.simulator] == &simulator;
+      output.command = {from, std::max(draw_delay(), too_late ? 1 : 0)};
     }
   }
+  for (int i = plain ? 0 : dice.between(0, 2); i > 0; --i)
+    monitors.push_back(draw_monitor(dice, *this));
+}
+
+std::vector<Port> RandomGraph::ports() const {
+  std::vector<Port> all;
+  for (std::size_t s = 0; s < simulators.size(); ++s) {
+    for (std::size_t o = 0; o < simulators[s].outputs.size(); ++o) all.push_back({s, o});
+  }
+  return all;
 }
 
 std::string RandomGraph::job(bool as_ode) const {
-  std::string text = fmt::format("[job]\ntick = 1\nstop = {}\n", stop);
+  std::string text =
+      fmt::format("[job]\ntick = 1\nstop = {}\nresolution = {}\n", stop, default_resolution);
   for (std::size_t s = 0; s < simulators.size(); ++s) {
     const Simulator& simulator = simulators[s];
     text += fmt::format("[simulators.s{}]\n", s);
@@ -156,78 +151,67 @@ std::string RandomGraph::job(bool as_ode) const {
       const Input& input = simulator.inputs[i];
       text += fmt::format(
           "inputs.u{} = {{ from = '{}', gain = {}, offset = {}, delay = {}, initial = {} }}\n", i,
-          signal_name(input.producer, input.output), input.gain, input.offset, input.delay,
-          input.initial);
-      sum += fmt::format(" + cos(u{})", i);
+          input.from.name(), input.gain, input.offset, input.delay, input.initial);
+      sum += fmt::format(" + atan(u{})", i);
     }
     text += as_ode ? fmt::format("model = 'ode'\nstates.x = 1\nderivatives.x = '{} - x'\n", sum)
                    : fmt::format("model = 'mixer'\nneeds_inputs = {}\n",
                                  simulator.needs_inputs_to_start);
-    std::string tables;
     for (std::size_t o = 0; o < simulator.outputs.size(); ++o) {
-      const auto& [resolution, feedthrough] = simulator.outputs[o];
-      text += as_ode ? fmt::format("outputs.y{} = 'x{}{}'\n", o, feedthrough.empty() ? "" : " + u",
-                                   fmt::join(feedthrough, " + u"))
-                     : fmt::format("outputs.y{} = [{}]\n", o, fmt::join(feedthrough, ", "));
-      tables += fmt::format("[signals.'{}']\nresolution = {}\n", signal_name(s, o), resolution);
+      const Output& output = simulator.outputs[o];
+      text += as_ode ? fmt::format("outputs.y{} = '{}(x + atan(0{}{}))'\n", o,
+                                   output.grain > 1 ? "floor" : "",
+                                   output.feedthrough.empty() ? "" : " + u",
+                                   fmt::join(output.feedthrough, " + u"))
+                     : fmt::format("outputs.y{} = [{}, {}]\n", o, output.grain,
+                                   fmt::join(output.feedthrough, ", "));
     }
-    text += tables;
   }
-  return text + "[signals.'*']\nresolution = 7\n";
+  for (const Port port : ports()) text += signal_table(port, (*this)[port], !as_ode);
+  for (std::size_t m = 0; m < monitors.size(); ++m) {
+    const Monitor& monitor = monitors[m];
+    text += fmt::format("[monitors.m{}]\n{}\nwatch = [{}]\ncontrols = [{}]\nmin = {}\nmax = {}\n",
+                        m, monitor.rule, names_of(monitor.watched), names_of(monitor.controlled),
+                        monitor.min, monitor.max);
+  }
+  return text;
 }
 
 bool RandomGraph::feeds_through(const std::string& from, const std::string& to) const {
-  for (std::size_t s = 0; s < simulators.size(); ++s) {
-    for (std::size_t o = 0; o < simulators[s].outputs.size(); ++o) {
-      for (const std::size_t i : simulators[s].outputs[o].feedthrough) {
-        const Input& input = simulators[s].inputs[i];
-        if (input.delay == 0 && signal_name(s, o) == to &&
-            signal_name(input.producer, input.output) == from) {
-          return true;
-        }
-      }
-    }
+  const auto all = ports();
+  const Port port = *std::ranges::find(all, to, &Port::name);
+  const Simulator& simulator = simulators[port.simulator];
+  const auto reads = [&](std::size_t i) {
+    return simulator.inputs[i].delay == 0 && simulator.inputs[i].from.name() == from;
+  };
+  const auto needs_for_resolution = [&](const Output& output) {
+    if (!output.command || output.command->delay > 0) return false;
+    // A model is asked directly for its own output.
+    const Port issuer = output.command->from;
+    return issuer.simulator == port.simulator
+               ? std::ranges::any_of((*this)[issuer].feedthrough, reads)
+               : issuer.name() == from;
+  };
+  const Output& output = (*this)[port];
+  if (!is_open(output.sampling))
+    return std::ranges::any_of(output.feedthrough, reads) || needs_for_resolution(output);
+  for (std::size_t i = 0; i < simulator.inputs.size(); ++i) {
+    if (reads(i)) return true;
   }
-  return false;
+  return std::ranges::any_of(simulator.outputs, needs_for_resolution);
 }
 
 bool RandomGraph::has_feedthrough_cycle() const {
-  std::vector<std::string> names;
-  for (std::size_t s = 0; s < simulators.size(); ++s) {
-    for (std::size_t o = 0; o < simulators[s].outputs.size(); ++o)
-      names.push_back(signal_name(s, o));
-  }
-  Relation linked(names.size());
-  for (std::size_t a = 0; a < names.size(); ++a) {
-    for (const std::string& b : names) linked[a].push_back(feeds_through(names[a], b));
+  const auto all = ports();
+  Relation linked(all.size());
+  for (std::size_t a = 0; a < all.size(); ++a) {
+    for (const Port b : all) linked[a].push_back(feeds_through(all[a].name(), b.name()));
   }
   linked = transitive(linked);
-  for (std::size_t a = 0; a < names.size(); ++a) {
+  for (std::size_t a = 0; a < all.size(); ++a) {
     if (linked[a][a]) return true;
   }
   return false;
-}
-
-std::map<std::string, Signal> RandomGraph::expected() const {
-  Reference reference(*this);
-  std::map<std::string, Signal> signals;
-  for (int t = 0; t <= stop; ++t) {
-    for (std::size_t s = 0; s < simulators.size(); ++s) {
-      reference.sum(s, t);  // in order of time, so that the recursion stays shallow
-      for (std::size_t o = 0; o < simulators[s].outputs.size(); ++o) {
-        const int resolution = simulators[s].outputs[o].resolution;
-        if (t % resolution != 0 && t != stop) continue;
-        signals[signal_name(s, o)].push_back(
-            {static_cast<double>(reference.output(s, o, t)), t, std::min(t + resolution, stop)});
-      }
-    }
-  }
-  return signals;
-}
-
-ModelType mixer_type() {
-  return {"mixer", "", {{"needs_inputs", "", "", true}, {"outputs", "", "", true}},
-          "",      "", [](Setup& setup) { return std::make_unique<Mixer>(setup); }};
 }
 
 }  // namespace kpnsim::test

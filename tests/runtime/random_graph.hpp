@@ -1,46 +1,77 @@
-// Random networks, and what the semantics say that they must give.
+// Random networks of simulators, with every sampling and every way to set a resolution.
 #pragma once
 
 #include "kpnsim/model.hpp"
-#include "tests/support/trace.hpp"
 
 namespace kpnsim::test {
 
 /// Each simulator sums its inputs over time, and each output mixes that sum with the inputs that it
 /// depends on. All is whole numbers, modulo a prime, so any wrong value at any tick shows for good.
 struct RandomGraph {
-  struct Input {
-    std::size_t producer;
+  struct Port {
+    std::size_t simulator;
     std::size_t output;
+    std::string name() const;
+    friend auto operator<=>(const Port&, const Port&) = default;
+  };
+  struct Input {
+    Port from;
     int gain;
     int offset;
     int delay;
     int initial;
   };
+  struct Command {
+    Port from;
+    int delay;
+  };
   struct Output {
-    int resolution;
+    Sampling sampling = Sampling::hold;
+    /// Times and resolutions; empty if it is commanded.
+    std::vector<std::pair<int, int>> schedule;
+    std::optional<Command> command;
     std::vector<std::size_t> feedthrough;
+    /// The value is divided by this, so that it can rest.
+    int grain = 1;
   };
   struct Simulator {
     bool needs_inputs_to_start;
     std::vector<Input> inputs;
     std::vector<Output> outputs;
   };
+  struct Monitor {
+    /// The rule and its own keys, as TOML.
+    std::string rule;
+    std::vector<Port> watched;
+    std::vector<Port> controlled;
+    int min;
+    int max;
+  };
+  static constexpr int default_resolution = 7;
 
   explicit RandomGraph(unsigned seed);
 
-  /// A job for mixer_type(), or else with the same wiring for the built-in `ode`.
+  const Output& operator[](Port port) const {
+    return simulators[port.simulator].outputs[port.output];
+  }
+  std::vector<Port> ports() const;
+
+  /// A job for mixer_type(), or else with the same wiring and no commands for the built-in `ode`.
   std::string job(bool as_ode = false) const;
-  /// Whether the signal named `to` depends on that named `from` at the same instant, directly.
+  /// Whether the signal named `to` waits for that named `from` at the same instant, directly.
   bool feeds_through(const std::string& from, const std::string& to) const;
   bool has_feedthrough_cycle() const;
-  /// Worked out tick by tick from the definitions, with no queues and no order of actions.
-  std::map<std::string, Signal> expected() const;
 
   int stop;
   std::vector<Simulator> simulators;
+  std::vector<Monitor> monitors;
 };
 
-ModelType mixer_type();
+constexpr bool is_open(Sampling sampling) {
+  return sampling == Sampling::mean || sampling == Sampling::edge;
+}
+
+using Relation = std::vector<std::vector<bool>>;
+Relation transitive(Relation linked);
 
 }  // namespace kpnsim::test

@@ -5,6 +5,7 @@
 #include <random>
 #include <sstream>
 
+#include "tests/runtime/mixer.hpp"
 #include "tests/runtime/threads.hpp"
 #include "tests/support/job.hpp"
 
@@ -13,7 +14,7 @@ namespace {
 
 using testing::Each;
 
-constexpr unsigned graphs_per_test = 50;
+constexpr unsigned graphs_per_test = 75;
 
 /// The error must name a closed walk of signals, each of which feeds through to the next.
 void expect_names_a_cycle(const RandomGraph& graph, const std::string& error) {
@@ -39,6 +40,7 @@ std::vector<Cluster> clusters_for(const RandomGraph& graph, unsigned seed) {
   for (const int ranks : {2, 3, 4}) {
     Cluster cluster{ranks, {}, seed, 1 + random() % 20};
     for (int i = 0; i < count; ++i) cluster.placement.push_back(static_cast<int>(random() % ranks));
+    cluster.placement.resize(cluster.placement.size() + graph.monitors.size(), 0);
     clusters.push_back(cluster);
   }
   return clusters;
@@ -64,12 +66,20 @@ TEST_P(RandomGraphs, AreRefusedWithTheirCycleOrGiveTheDefinedEventsOnEveryPlacem
       }
       continue;
     }
-    const auto expected = graph.expected();
+    std::map<std::string, Signal> expected;
+    std::vector<Tuple> tuples;
     for (const Cluster& cluster : clusters_for(graph, seed)) {
       const auto result = run_on_threads(folder, {mixer_type()}, cluster);
       ASSERT_THAT(result.statuses, Each(0)) << result.err;
-      ASSERT_EQ(Trace(folder / "trace.h5").signals, expected)
-          << cluster.ranks << " ranks, placed as " << testing::PrintToString(cluster.placement);
+      SCOPED_TRACE(std::to_string(cluster.ranks) + " ranks, placed as " +
+                   testing::PrintToString(cluster.placement));
+      const Trace trace(folder / "trace.h5");
+      if (expected.empty()) {
+        expected = expected_signals(graph, trace);
+        tuples = trace.tuples();
+      }
+      for (const auto& [name, signal] : expected) ASSERT_EQ(trace[name], signal) << name;
+      ASSERT_EQ(trace.tuples(), tuples);
     }
   }
   EXPECT_GT(refused, 0U);
@@ -83,7 +93,8 @@ using RandomGraphsOnMpi = JobTest;
 TEST_F(RandomGraphsOnMpi, TileAndAreIdenticalOnAnyRankCount) {
   for (unsigned seed = 1, tried = 0; tried < 4; ++seed) {
     RandomGraph graph(seed);
-    if (graph.has_feedthrough_cycle() || graph.simulators.size() < 4) continue;
+    if (graph.has_feedthrough_cycle() || graph.simulators.size() < 4 || graph.monitors.empty())
+      continue;
     ++tried;
     graph.stop = 9001;  // long enough for back-pressure, and for many batches of the trace
     const Trace alone = run(graph.job(true));

@@ -47,16 +47,44 @@ std::vector<T> read_column(hid_t file, const char* name, const char* column, hid
   return read_all<T>(file, name, row);
 }
 
+void read_signal(hid_t group, const std::string& name, std::map<std::string, Signal>& signals) {
+  const Id stored = H5Dget_type(Id(H5Dopen2(group, name.c_str(), H5P_DEFAULT)));
+  const Id values =
+      H5Tget_member_type(stored, static_cast<unsigned>(H5Tget_member_index(stored, "value")));
+  const std::size_t width = H5Tget_size(values) / sizeof(double);
+  // One read, as a live trace grows between two. A column that the file lacks stays zero.
+  const std::size_t words = 2 + 2 * width;
+  const Id row = H5Tcreate(H5T_COMPOUND, words * sizeof(double));
+  H5Tinsert(row, "start", 0, H5T_NATIVE_INT64);
+  H5Tinsert(row, "end", sizeof(double), H5T_NATIVE_INT64);
+  H5Tinsert(row, "value", 2 * sizeof(double), values);
+  H5Tinsert(row, "slope", (2 + width) * sizeof(double), values);
+  const auto data = read_all<std::int64_t>(group, name.c_str(), row);
+  for (std::size_t i = 0; i < width; ++i) {
+    Signal& signal =
+        signals[H5Tget_class(values) == H5T_ARRAY ? name + "[" + std::to_string(i) + "]" : name];
+    for (std::size_t at = 0; at < data.size(); at += words) {
+      signal.push_back({std::bit_cast<double>(data[at + 2 + i]), data[at], data[at + 1],
+                        std::bit_cast<double>(data[at + 2 + width + i])});
+    }
+  }
+}
+
 }  // namespace
+
+std::ostream& operator<<(std::ostream& stream, const Tuple& tuple) {
+  return stream << tuple.signal << " from " << tuple.time << ": " << tuple.resolution << ", by "
+                << tuple.issuer;
+}
 
 bool operator==(const Row& a, const Row& b) {
   return std::bit_cast<std::uint64_t>(a.value) == std::bit_cast<std::uint64_t>(b.value) &&
-         a.start == b.start && a.end == b.end;
+         a.start == b.start && a.end == b.end && a.slope == b.slope;
 }
 
 std::ostream& operator<<(std::ostream& stream, const Row& row) {
-  return stream << std::setprecision(17) << row.value << " on [" << row.start << ", " << row.end
-                << ")";
+  return stream << std::setprecision(17) << row.value << " with slope " << row.slope << " on ["
+                << row.start << ", " << row.end << ")";
 }
 
 Trace::Trace(std::filesystem::path path) : path_(std::move(path)) {
@@ -64,29 +92,40 @@ Trace::Trace(std::filesystem::path path) : path_(std::move(path)) {
   H5Aread(Id(H5Aopen(file, "format_version", H5P_DEFAULT)), H5T_NATIVE_INT64, &format_version);
   H5Aread(Id(H5Aopen(file, "tick_seconds", H5P_DEFAULT)), H5T_NATIVE_DOUBLE, &tick_seconds);
 
-  const Id row = H5Tcreate(H5T_COMPOUND, sizeof(Row));
-  H5Tinsert(row, "value", offsetof(Row, value), H5T_NATIVE_DOUBLE);
-  H5Tinsert(row, "start", offsetof(Row, start), H5T_NATIVE_INT64);
-  H5Tinsert(row, "end", offsetof(Row, end), H5T_NATIVE_INT64);
   const Id group = H5Gopen2(file, "signals", H5P_DEFAULT);
+  std::vector<std::string> names;
   const auto note = [](hid_t, const char* name, const H5L_info_t*, void* found) {
-    static_cast<decltype(signals)*>(found)->emplace(name, Signal{});
+    static_cast<decltype(names)*>(found)->emplace_back(name);
     return 0;
   };
-  H5Literate(group, H5_INDEX_NAME, H5_ITER_INC, nullptr, note, &signals);
-  for (auto& [name, signal] : signals) signal = read_all<Row>(group, name.c_str(), row);
+  H5Literate(group, H5_INDEX_NAME, H5_ITER_INC, nullptr, note, &names);
+  for (const std::string& name : names) read_signal(group, name, signals);
 }
 
-double Trace::at(const std::string& name, double seconds) const {
-  const Signal& signal = signals.at(name);
-  return std::prev(std::ranges::upper_bound(signal, std::llround(seconds / tick_seconds), {},
-                                            &Row::start))
-      ->value;
+double Trace::at(const std::string& name, double time) const {
+  const Row& row = *std::prev(std::ranges::upper_bound(
+      signals.at(name), std::llround(time / tick_seconds), {}, &Row::start));
+  return row.value + row.slope * (time - seconds(row.start));
+}
+
+std::vector<Tuple> Trace::tuples() const {
+  const auto names = texts("resolutions", "signal");
+  const auto issuers = texts("resolutions", "issuer");
+  const Id file = open_file(path_);
+  const auto times = read_column<std::int64_t>(file, "resolutions", "time", H5T_NATIVE_INT64);
+  const auto lengths =
+      read_column<std::int64_t>(file, "resolutions", "resolution", H5T_NATIVE_INT64);
+  std::vector<Tuple> rows;
+  for (std::size_t i = 0; i < names.size(); ++i)
+    rows.push_back({names[i], times[i], lengths[i], issuers[i]});
+  return rows;
 }
 
 std::vector<std::string> Trace::texts(const char* dataset, const char* column) const {
-  constexpr std::size_t width = 8192;
   const Id file = open_file(path_);
+  // No text is longer than a whole row.
+  const std::size_t width =
+      H5Tget_size(Id(H5Dget_type(Id(H5Dopen2(file, dataset, H5P_DEFAULT))))) + 1;
   const Id type = H5Tcopy(H5T_C_S1);
   H5Tset_size(type, width);
   H5Tset_cset(type, H5T_CSET_UTF8);

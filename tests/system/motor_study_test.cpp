@@ -44,6 +44,29 @@ TEST_F(MotorStudy, IsTheSameOnAnyRankCount) {
     EXPECT_EQ(first_difference(alone, study("three-simulators", shorter, ranks)), "");
 }
 
+TEST_F(MotorStudy, TheToleranceMonitorReachesThePapersBestErrorWithATenthOfTheirTraffic) {
+  const Trace trace = study("adaptive");
+  EXPECT_THAT(last.err, testing::Not(testing::HasSubstr("warning")));
+  EXPECT_LE(trace["mcu.PT0"].size() + trace["encoder.out"].size(), 1243U);
+  for (const Row& row : trace["motor.speed"]) {
+    if (trace.seconds(row.end) >= 3) { ASSERT_NEAR(row.value, set_point, 0.0021 * set_point) << row; }
+  }
+  for (const int ranks : {2, 4}) {
+    const Trace spread = study("adaptive", {}, ranks);
+    EXPECT_EQ(first_difference(trace, spread), "");
+    EXPECT_EQ(trace.tuples(), spread.tuples());
+  }
+}
+
+TEST_F(MotorStudy, EveryJobOfTheStudiesRuns) {
+  std::size_t jobs = 0;
+  for (const auto& job : std::filesystem::directory_iterator(source_path("jobs/motor/studies"))) {
+    EXPECT_EQ(run_file(job, {"--set", "job.stop=20ms"}).status(), "complete") << job;
+    ++jobs;
+  }
+  EXPECT_EQ(jobs, 29U);
+}
+
 TEST_F(MotorStudy, TheFirmwareFollowsItsControlLaw) {
   for (const int code : {0, 60, 63, 64}) {
     const Trace trace = study(

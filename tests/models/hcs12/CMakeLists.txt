@@ -26,4 +26,6 @@ kpnsim_test(hcs12_chip_test
     timer_test.cpp
   LIBRARIES hcs12_toolchain kpnsim_hcs12 kpnsim_runtime)
 
-kpnsim_test(hcs12_model_test SOURCES model_test.cpp LIBRARIES hcs12_toolchain kpnsim_test_support)
+kpnsim_test(hcs12_model_test
+  SOURCES model_test.cpp
+  LIBRARIES hcs12_toolchain kpnsim_test_support)

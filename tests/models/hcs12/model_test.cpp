@@ -56,6 +56,50 @@ TEST_F(Hcs12Job, APinIsSampledAtExactlyEachExchange) {
   }
 }
 
+TEST_F(Hcs12Job, APinsEdgesAndMeansAreExactAndHoldWarnsOfWhatItLoses) {
+  // High for 7 cycles in 20, from cycle 19.
+  build(
+      "movb #1, PWMPOL\n movb #20, PWMPER0\n movb #7, PWMDTY0\n movb #1, PWME\n 1: idiv\n bra 1b");
+  const std::string text = job("100us", "25us", R"(outputs = ["PP0"])");
+  const test::Signal edges = run(text, {"--set", "signals.mcu.PP0.sampling=edge"})["mcu.PP0"];
+  ASSERT_EQ(edges.size(), 41U);
+  for (std::int64_t i = 1; i < 40; ++i) {
+    EXPECT_EQ(edges[i].start, (19 + (i - 1) / 2 * 20 + (i - 1) % 2 * 7) * 250'000) << i;
+    EXPECT_EQ(edges[i].value, i % 2) << i;
+  }
+  const test::Signal means = run(text, {"--set", "signals.mcu.PP0.sampling=mean"})["mcu.PP0"];
+  EXPECT_EQ(means.at(0).value, 0.29);
+  EXPECT_EQ(means.at(3).value, 0.35);
+  EXPECT_THAT(last.err, Not(HasSubstr("warning")));
+  run(text);
+  EXPECT_THAT(last.err, HasSubstr("mcu: warning: PP0 switches faster than its resolution"));
+}
+
+TEST_F(Hcs12Job, ARampReachesPinsPortsAndTheConverterWithinOneIe) {
+  build(R"(
+      movb #0x80, ATDCTL2
+  1:  movb #0x80, ATDCTL5
+      await ATDSTAT0, 0x80
+      movw ATDDR0, 0x2000
+      bra 1b)");
+  folder.write("ramp.csv", "0,0\n0.01,5\n");
+  const test::Trace trace = run(job("10ms", "10ms", R"(
+      inputs = { AN0 = "ramp.out", PT0 = "ramp.out", PORTB = "ramp.out" }
+      outputs = ["PT0", "PORTB"]
+      variables = { code = { at = 0x2000, type = "uint16" } }
+      [simulators.ramp]
+      model = "table"
+      file = "ramp.csv"
+      [signals]
+      "ramp.out".sampling = "linear"
+      "mcu.*".sampling = "edge")"));
+  EXPECT_NEAR(trace["mcu.PT0"].at(1).start, 1e9, 250'000);
+  EXPECT_NEAR(trace["mcu.PORTB"].at(3).start, 5e9, 250'000);
+  // A sequence of four conversions lasts 170 us, and the result is up to two sequences old.
+  for (const double ms : {2.0, 5.0, 9.0})
+    EXPECT_NEAR(trace.at("mcu.code", ms * 1e-3), 102.4 * (ms - 0.255), 10);
+}
+
 TEST_F(Hcs12Job, SrecordsAndElfGiveTheSameTraceAtAnyTick) {
   build("movb #0xFF, DDRB\n 1: inc PORTB\n bra 1b");
   const std::string text = job("200us", "1us", R"(outputs = ["PORTB"])");

@@ -1,0 +1,234 @@
+"""Runs the resolution studies, and writes results/studies.md and results/studies.png."""
+
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+TOP = Path(__file__).resolve().parent.parent
+SET_POINT = 23.44
+MEAN = "signals.mcu.PT0.sampling=mean"
+# A switch needs its edges, and the rotor needs only the torque's average.
+EDGES = ["signals.mcu.PT0.sampling=edge", "signals.driver.torque.sampling=mean"]
+MESSAGES_PER_EVENT = 4
+
+# The papers' SimTalk messages and errors in percent, where they give them as numbers.
+PUBLISHED: dict[str, tuple[int | None, float | None]] = {
+    "fixed-10ms": (4_000, None),
+    "fixed-10us": (4_000_000, None),
+    "schedule-g": (None, 0.21),
+    "monitor-g": (1_830, 25.19),
+    "monitor-h": (15_958, 0.76),
+    "monitor-i": (3_014, 8.58),
+    "monitor-j": (942, 15.23),
+    "monitor-k": (4_166, 4.27),
+    "monitor-l": (7_502, 4.54),
+    "monitor-m": (20_198, 1.84),
+    "monitor-n": (49_710, 0.40),
+    "monitor-o": (35_190, 0.49),
+    "monitor-p": (46_334, 0.54),
+}
+FAMILIES = {
+    "fixed": ["10ms", "5ms", "1ms", "100us", "50us", "10us"],
+    "schedule": list("abcdefg"),
+    "monitor": list("ghijklmnop"),
+}
+SWEEP = ["10us", "50us", "100us", "1ms", "10ms", "100ms"]
+
+Events = NDArray[Any]
+
+
+def run(job: str, *overrides: str) -> dict[str, Events]:
+    sets = [word for override in overrides for word in ("--set", override)]
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "trace.h5"
+        command = [str(TOP / "build/kpnsim"), str(TOP / "jobs" / job), "--trace", str(path), *sets]
+        done = subprocess.run(command, capture_output=True, text=True)
+        if done.returncode != 0:
+            raise SystemExit(f"{' '.join(command)} failed:\n{done.stderr}")
+        with h5py.File(path) as trace:
+            return {name: events[:] for name, events in trace["signals"].items()}
+
+
+def values_at(events: Events, ticks: NDArray[np.int64]) -> NDArray[np.float64]:
+    covering = events[np.searchsorted(events["start"], ticks, "right") - 1]
+    values = covering["value"]
+    if "slope" in covering.dtype.names:
+        values = values + covering["slope"] * (ticks - covering["start"]) * 1e-12
+    return np.array(values, dtype=np.float64)
+
+
+@dataclass
+class Loop:
+    events: int
+    error: float
+    speed: Events
+
+    def __str__(self) -> str:
+        return f"{self.events:,} | {self.error:.2f}"
+
+
+def loop(job: str, *overrides: str) -> Loop:
+    signals = run(f"motor/{job}.toml", *overrides)
+    speed = signals["motor.speed" if "motor.speed" in signals else "rotor.speed"]
+    late = speed["value"][speed["end"] > 3e12]
+    events = len(signals["mcu.PT0"]) + len(signals["encoder.out"])
+    return Loop(events, 100 * float(np.abs(late - SET_POINT).max()) / SET_POINT, speed)
+
+
+def table(headings: Sequence[str], rows: Sequence[str]) -> str:
+    lines = [" | ".join(headings), "|".join("---" for _ in headings), *rows]
+    return "\n".join(f"| {line} |" for line in lines)
+
+
+def published(name: str) -> str:
+    messages, error = PUBLISHED.get(name, (None, None))
+    events = f"{round(messages / MESSAGES_PER_EVENT):,}" if messages else ""
+    return f"{events} | {f'{error:.2f}' if error else ''}"
+
+
+def plot(held: dict[str, Loop], averaged: dict[str, Loop], adaptive: Loop) -> None:
+    figure = Figure(figsize=(8, 5), layout="constrained")
+    axes = figure.subplots()
+    for family, marker in zip(FAMILIES, "os^", strict=True):
+        for runs, sampling, colour in [
+            (held, "hold", "tab:orange"),
+            (averaged, "mean", "tab:blue"),
+        ]:
+            points = [(r.events, r.error) for name, r in runs.items() if name.startswith(family)]
+            x, y = np.transpose(points)
+            label = f"{family}, {sampling}"
+            axes.scatter(x, y, marker=marker, facecolors="none", edgecolors=colour, label=label)
+    for name, (messages, error) in PUBLISHED.items():
+        if messages and error:
+            point = (messages / MESSAGES_PER_EVENT, error)
+            label = "monitor, published" if name == "monitor-g" else ""
+            axes.scatter(*point, marker="x", color="black", label=label)
+            axes.annotate(name[-1].upper(), point, xytext=(4, 3), textcoords="offset points")
+    axes.scatter(
+        adaptive.events, adaptive.error, marker="*", s=200, color="tab:red", label="tolerance, mean"
+    )
+    axes.axhline(0.21, color="grey", linestyle=":", label="best published error")
+    axes.set(xscale="log", yscale="log", xlabel="IEs on mcu.PT0 and encoder.out")
+    axes.set_ylabel("largest error in the last 2 s (% of the set point)")
+    figure.legend(loc="outside right upper", frameon=False)
+    figure.savefig(TOP / "results/studies.png", dpi=100)
+
+
+def two_simulators() -> str:
+    names = [f"{family}-{case}" for family, cases in FAMILIES.items() for case in cases]
+    held = {name: loop(f"studies/{name}") for name in names}
+    averaged = {name: loop(f"studies/{name}", MEAN) for name in names}
+    adaptive = loop("adaptive")
+    plot(held, averaged, adaptive)
+    rows = [f"`{name}` | {published(name)} | {held[name]} | {averaged[name]}" for name in names]
+    rows.append(f"**`adaptive`** | | | | | {adaptive}")
+    headings = [f"{who} {what}" for who in ("papers:", "hold:", "mean:") for what in ("IEs", "%")]
+    return f"""## Two simulators
+
+![Error against IEs](studies.png)
+
+- The jobs are in `jobs/motor/studies/`. `hold` is each job as it stands, and `mean` adds
+  `--set {MEAN}`. `jobs/motor/adaptive.toml` has a `tolerance` monitor.
+- Our IEs are the trace's rows of `mcu.PT0` and `encoder.out`, closing IEs included. The papers
+  count SimTalk messages, {MESSAGES_PER_EVENT} to an IE, so their counts are divided by that.
+- The error is the largest distance of any IE of the speed from the set point in the last 2 s.
+- Published figures are from Pfeifer, Gerstlauer and Valvano, on dynamic and on adaptive resolution.
+  A blank means that they give no number. Their firmware's scaling is not published, so their errors
+  and ours compare only roughly.
+
+{table(["job", *headings], rows)}
+"""
+
+
+def three_simulators() -> str:
+    runs = {
+        resolution: [loop(f"studies/three-{resolution}", *sets) for sets in ([], EDGES)]
+        for resolution in SWEEP
+    }
+    reference = runs[SWEEP[0]][1].speed
+
+    def distance(speed: Events) -> str:
+        apart = np.abs(speed["value"] - values_at(reference, speed["start"])).max()
+        return f"{100 * apart / SET_POINT:.2f}"
+
+    rows = [
+        f"`three-{name}` | {held.events:,} | {held.error:.2f} | {distance(held.speed)} | "
+        f"{edged.error:.2f} | {distance(edged.speed)}"
+        for name, (held, edged) in runs.items()
+    ]
+    headings = ["job", "hold: IEs", "hold: error", "hold: apart", "edge: error", "edge: apart"]
+    return f"""## Three simulators
+
+`edge` samples `mcu.PT0` by `edge` and `driver.torque` by `mean`: the mean of a gate's voltage would
+not switch the transistor. The error is as above. "Apart" is the largest distance over the whole run
+from the 10 µs `edge` run, also in percent of the set point. The SimConnect paper finds no difference
+from 10 to 100 µs, and a departure beyond.
+
+{table(headings, rows)}
+"""
+
+
+def largest_error(events: Events, truth: Events) -> float:
+    return float(np.abs(values_at(events, truth["start"]) - truth["value"]).max())
+
+
+def fewest_fixed_events(truth: Events, tolerance: float) -> int:
+    """The IEs of the coarsest fixed `hold` that keeps the tolerance, in steps of 1 %."""
+    ticks, values = truth["start"], truth["value"]
+    moves = np.abs(np.diff(values))
+    # The search starts at twice the length that the steepest slope allows.
+    count = moves.max() * len(moves) / tolerance / 2
+    while True:
+        starts = ticks - ticks % int(ticks[-1] / count)
+        if np.abs(values - np.interp(starts, ticks, values)).max() <= tolerance:
+            return int(count)
+        count *= 1.01
+
+
+def plants() -> str:
+    rows = []
+    for name, signal, fine in [
+        ("oscillator", "plant.x", "40us"),
+        ("stiff", "plant.x", "1us"),
+        ("chopper", "chopper.current", "0.2us"),
+    ]:
+        job = f"tolerance/{name}.toml"
+        pinned = [f"monitors.accuracy.{bound}={fine}" for bound in ("min", "max")]
+        truth = run(job, *pinned, f"job.record=['{signal}']")[signal]
+        cells = [f"`{name}`", f"{fewest_fixed_events(truth, 0.01):,}"]
+        for sampling in ("hold", "linear"):
+            events = run(job, f"signals.{signal}.sampling={sampling}")[signal]
+            cells += [f"{len(events):,}", f"{largest_error(events, truth):.4f}"]
+        rows.append(" | ".join(cells))
+    headings = ["plant", "fixed: IEs", "hold: IEs", "error", "linear: IEs", "error"]
+    return f"""## The `tolerance` monitor on other plants
+
+The jobs in `jobs/tolerance/` ask for an error of 0.01. The error is the largest distance from a run
+at a fine fixed resolution, between the IEs' starts as well. "Fixed" is the coarsest fixed resolution
+that keeps the same tolerance under `hold`.
+
+{table(headings, rows)}
+"""
+
+
+def main() -> None:
+    sections = [
+        "# Resolution studies\n\n`scripts/studies` wrote this page. No figure on it depends on the "
+        "machine's speed.\n"
+    ]
+    for study in (two_simulators, three_simulators, plants):
+        sections.append(study())
+        print(sections[-1], flush=True)
+    (TOP / "results/studies.md").write_text("\n".join(sections))
+
+
+if __name__ == "__main__":
+    main()
