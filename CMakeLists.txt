@@ -29,8 +29,10 @@ add_subdirectory(models)
 add_subdirectory(ngspice-adapter)
 
 add_executable(kpnsim main.cpp)
-target_link_libraries(kpnsim PRIVATE kpnsim_models kpnsim_runtime)
+target_link_libraries(kpnsim PRIVATE kpnsim_models kpnsim_replay kpnsim_runtime)
 add_subdirectory(jobs/motor)
+include(cmake/plugins.cmake)
+include(cmake/install.cmake)
 
 if(KPNSIM_TESTS)
   enable_testing()

@@ -25,6 +25,7 @@ add_library(kpnsim_runtime STATIC
   network/resolver.cpp
   network/simulator.cpp
   network/worker.cpp
+  plan/catalogue.cpp
   plan/instances.cpp
   plan/monitors.cpp
   plan/order.cpp
@@ -33,6 +34,8 @@ add_library(kpnsim_runtime STATIC
   plan/signal_settings.cpp
   plan/simulator_setup.cpp
   plan/wiring.cpp
+  plugin/inspect.cpp
+  plugin/library.cpp
   root/root.cpp
   root/summary.cpp
   root/terminal.cpp
@@ -41,10 +44,13 @@ add_library(kpnsim_runtime STATIC
   text/diagnostics.cpp
   text/file_store.cpp
   time/units.cpp
+  trace/file_hash.cpp
   trace/hdf5.cpp
+  trace/hdf5_reading.cpp
   trace/provenance.cpp
   trace/series.cpp
   trace/trace_path.cpp
+  trace/trace_reader.cpp
   trace/trace_writer.cpp
   trace/tuple_table.cpp
   transport/mpi_transport.cpp)
@@ -52,6 +58,9 @@ target_compile_definitions(kpnsim_runtime PRIVATE KPNSIM_VERSION="${PROJECT_VERS
 target_link_libraries(kpnsim_runtime
   PUBLIC kpnsim_model
   PRIVATE Boost::headers CLI11::CLI11 HDF5::HDF5 MPI::MPI_CXX OpenSSL::Crypto
-          tomlplusplus::tomlplusplus)
+          tomlplusplus::tomlplusplus kpnsim_plugin ${CMAKE_DL_LIBS})
 # The parser of the command line is large, and runs once.
 set_source_files_properties(cli/program.cpp PROPERTIES COMPILE_OPTIONS -O0)
+
+add_library(kpnsim_replay STATIC replay/playback.cpp replay/replay.cpp replay/selection.cpp)
+target_link_libraries(kpnsim_replay PUBLIC kpnsim_runtime)

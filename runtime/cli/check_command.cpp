@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <set>
+
 #include "runtime/cli/commands.hpp"
 #include "runtime/network/planned_run.hpp"
 #include "runtime/network/worker.hpp"
@@ -79,10 +81,25 @@ void describe_monitor(const Plan& plan, const SimulatorPlan& monitor) {
   }
 }
 
+/// Returns whether there are any.
+bool name_unloaded_plugins(const Plan& plan) {
+  std::set<std::pair<std::string, std::string>> named;
+  for (const SimulatorPlan& simulator : plan.simulators) {
+    if (simulator.unloaded_plugin.empty()) continue;
+    if (!named.emplace(simulator.unloaded_plugin, simulator.model_name).second) continue;
+    fmt::print(
+        "Not checked, as that would run a plugin: whether \"{0}\" loads and has the model \"{1}\", "
+        "and that model's keys, ports and feedthrough.\n"
+        "  A run checks them before it starts; `kpnsim models --plugin {0}` lists them.\n",
+        simulator.unloaded_plugin, simulator.model_name);
+  }
+  return !named.empty();
+}
+
 }  // namespace
 
 int check_command(const JobArguments& arguments, const std::vector<ModelType>& models) {
-  Plan plan = make_plan(arguments.job, arguments.overrides, models);
+  Plan plan = make_plan(arguments.job, arguments.overrides, models, {}, PluginUse::inspect);
   Terminal terminal({});
   for (const std::string& warning : plan.warnings) terminal.notice(warning);
   load_each_model(plan, terminal);
@@ -92,19 +109,29 @@ int check_command(const JobArguments& arguments, const std::vector<ModelType>& m
       describe_monitor(plan, simulator);
       continue;
     }
-    fmt::print("{} ({})\n", simulator.name, simulator.model_name);
+    const bool unloaded = !simulator.unloaded_plugin.empty();
+    fmt::print("{} ({}{})\n", simulator.name, simulator.model_name, unloaded ? ", not loaded" : "");
     for (const InputPlan& input : simulator.inputs) {
       const bool wired = input.place.file != nullptr && !input.is_command;
       if (wired) fmt::print("  in   {} = {}\n", input.name, describe(plan, input));
     }
     for (const std::size_t signal : simulator.signals) {
+      if (unloaded) {
+        if (signal != simulator.signals.front())
+          fmt::print("  out  {}\n", plan.signals[signal].name);
+        continue;
+      }
       fmt::print("  out  {}: {}\n", plan.signals[signal].name,
                  describe(plan, plan.signals[signal]));
     }
   }
+  if (name_unloaded_plugins(plan)) {
+    fmt::print("The rest of {} is valid.\n", arguments.job);
+    return exit_done;
+  }
   fmt::print("{} is valid: {} and {} for {}. It can use up to {} ranks.\n", arguments.job,
              count_of(plan.simulator_count(), "simulator"), count_of(plan.signal_count(), "signal"),
-             format_seconds(plan.timebase.seconds(plan.stop)), plan.simulator_count() + 1);
+             format_seconds(plan.timebase.seconds(plan.stop)), plan.movable_count() + 1);
   return exit_done;
 }
 

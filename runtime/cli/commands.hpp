@@ -17,7 +17,9 @@ struct RunArguments : JobArguments {
 
 int run_command(const RunArguments& arguments, const std::vector<ModelType>& models);
 int check_command(const JobArguments& arguments, const std::vector<ModelType>& models);
-int models_command(const std::string& name, const std::vector<ModelType>& models);
+/// With a plugin, its models take the place of the others.
+int models_command(const std::string& name, const std::string& plugin,
+                   const std::vector<ModelType>& models);
 
 /// The whole program, given the models that it is to know.
 int run_program(int argc, char** argv, const std::vector<ModelType>& models);

@@ -5,6 +5,7 @@
 #include "runtime/cli/commands.hpp"
 #include "runtime/job/keys.hpp"
 #include "runtime/network/worker.hpp"
+#include "runtime/plugin/library.hpp"
 
 namespace kpnsim {
 namespace {
@@ -25,7 +26,18 @@ void describe(const ModelType& type) {
 
 }  // namespace
 
-int models_command(const std::string& name, const std::vector<ModelType>& models) {
+int models_command(const std::string& name, const std::string& plugin,
+                   const std::vector<ModelType>& models) {
+  if (!plugin.empty()) {
+    FileStore files;
+    const std::vector<ModelType> types = load_plugin(files.bytes(plugin, {}), {});
+    if (!name.empty()) return models_command(name, "", types);
+    for (const ModelType& type : types) {
+      if (&type != &types.front()) fmt::print("\n");
+      describe(type);
+    }
+    return exit_done;
+  }
   if (name.empty()) {
     for (const ModelType& type : models) fmt::print("{:<10} {}\n", type.name, type.summary);
     fmt::print("\n`kpnsim models NAME` lists a model's keys and ports.\n");

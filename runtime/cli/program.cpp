@@ -59,6 +59,9 @@ int dispatch(int argc, char** argv, const std::vector<ModelType>& models, bool s
   std::string model;
   CLI::App* list = app.add_subcommand("models", "List the models, or describe one");
   list->add_option("NAME", model, "The model to describe")->type_name("");
+  std::string plugin;
+  list->add_option("--plugin", plugin, "Load this library, and describe its models instead")
+      ->type_name("FILE");
 
   try {
     app.parse(argc, argv);
@@ -77,7 +80,7 @@ int dispatch(int argc, char** argv, const std::vector<ModelType>& models, bool s
     throw InputError({}, "the command must come first", "kpnsim --help shows the usage");
   }
   if (!speaks) return exit_done;
-  return check->parsed() ? check_command(checked, models) : models_command(model, models);
+  return check->parsed() ? check_command(checked, models) : models_command(model, plugin, models);
 }
 
 }  // namespace

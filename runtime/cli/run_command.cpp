@@ -26,11 +26,26 @@ void catch_signals() {
   std::signal(SIGXFSZ, SIG_IGN);
 }
 
+std::filesystem::path trace_of(const RunArguments& arguments) {
+  return arguments.trace.empty() ? std::filesystem::path(arguments.job).stem().string() + ".h5"
+                                 : arguments.trace;
+}
+
+Plan plan_on_root(const RunArguments& arguments, const std::vector<ModelType>& models) {
+  Plan plan = make_plan(arguments.job, arguments.overrides, models);
+  for (const auto& [path, streamed] : plan.streamed) {
+    std::error_code absent;
+    if (!std::filesystem::equivalent(path, trace_of(arguments), absent)) continue;
+    throw InputError(streamed.named_at,
+                     fmt::format("this run would write its own trace over \"{}\"", path),
+                     "choose another file with --trace, or rename the earlier trace");
+  }
+  return plan;
+}
+
 Outcome run_here(Plan& plan, Transport& transport, const RunArguments& arguments) {
   RunOptions options;
-  options.trace = arguments.trace.empty()
-                      ? std::filesystem::path(arguments.job).stem().string() + ".h5"
-                      : arguments.trace;
+  options.trace = trace_of(arguments);
   options.terminal.quiet = arguments.quiet;
   options.terminal.live = transport.rank() == root_rank && errors_reach_a_screen();
   options.interrupt = &interrupt;
@@ -43,7 +58,7 @@ int run_launched(const RunArguments& arguments, const std::vector<ModelType>& mo
   // through the start: mpirun can hang if one rank leaves while the others are connecting.
   std::optional<Plan> plan;
   try {
-    if (rank == root_rank) plan = make_plan(arguments.job, arguments.overrides, models);
+    if (rank == root_rank) plan = plan_on_root(arguments, models);
   } catch (const InputError& error) {
     fmt::print(stderr, "{}\n", error.what());
   }
@@ -70,7 +85,7 @@ int run_launched(const RunArguments& arguments, const std::vector<ModelType>& mo
 
 int run_command(const RunArguments& arguments, const std::vector<ModelType>& models) {
   if (const auto rank = launched_rank()) return run_launched(arguments, models, *rank);
-  Plan plan = make_plan(arguments.job, arguments.overrides, models);
+  Plan plan = plan_on_root(arguments, models);
   SoloTransport transport;
   return run_here(plan, transport, arguments).status;
 }

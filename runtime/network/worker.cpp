@@ -5,6 +5,7 @@
 #include <cstring>
 
 #include "runtime/network/planned_run.hpp"
+#include "runtime/text/diagnostics.hpp"
 #include "runtime/time/units.hpp"
 
 namespace kpnsim {
@@ -124,6 +125,11 @@ void Worker::load() {
       return;
     } catch (const InputError& error) {
       return fail(exit_refused, error.what());
+    } catch (...) {
+      return fail(
+          exit_refused,
+          diagnostic(seat.place(),
+                     fmt::format("\"{}\" cannot load: {}", seat.name(), what_was_thrown()), ""));
     }
   }
   mail_.to(root_rank).add(RecordKind::loaded, static_cast<std::size_t>(mail_.rank()));
@@ -145,10 +151,10 @@ void Worker::take_turns() {
       state = simulator.take_turn(start + longest_turn);
     } catch (const Stopped&) {
       // Whoever stopped the run has said why.
-    } catch (const std::exception& error) {
+    } catch (...) {
       fail(exit_failed,
            fmt::format("simulator \"{}\" failed at {}: {}", seat.name(),
-                       format_seconds(plan_.timebase.seconds(simulator.now())), error.what()));
+                       format_seconds(plan_.timebase.seconds(simulator.now())), what_was_thrown()));
     }
     now_ = Clock::now();
     seat.last_turn = now_ - start;

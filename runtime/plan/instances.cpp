@@ -45,6 +45,14 @@ InputError stray_override(const Node& table, const Node& simulators) {
               : fmt::format("make the copies with a count in [simulators.{}]", base)};
 }
 
+/// A replay shares no key with the model that it stands for.
+bool swaps_with_replay(const Node& original, const Node& other) {
+  const Node* before = original.find("model");
+  const Node* after = other.find("model");
+  return before != nullptr && after != nullptr &&
+         (before->text() == "replay") != (after->text() == "replay");
+}
+
 }  // namespace
 
 std::vector<Instance> expand_instances(const Node& simulators) {
@@ -79,7 +87,9 @@ std::vector<Instance> expand_instances(const Node& simulators) {
     if (const Node* count = table->find("count")) {
       throw InputError(count->name_place, "a copy cannot have a count of its own", "remove it");
     }
-    instances[copy->second].table.merge(*table);
+    Node& overridden = instances[copy->second].table;
+    if (swaps_with_replay(overridden, *table)) overridden.children.clear();
+    overridden.merge(*table);
   }
   if (instances.empty()) {
     throw InputError(simulators.name_place, "the job has no simulators",

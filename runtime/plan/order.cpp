@@ -133,6 +133,22 @@ std::size_t lowest_level(const Plan& plan, const SignalPlan& signal) {
                                                                        : state_level;
 }
 
+/// Joins in a ring those that are left of each cycle of a replayed run.
+void restore_cycles(const Plan& plan, Graph& producers) {
+  if (plan.replayed_cycles.empty()) return;
+  std::map<std::string_view, std::size_t> indices;
+  for (std::size_t s = 0; s < producers.size(); ++s) indices[plan.simulators[s].name] = s;
+  for (const auto& [key, names] : plan.replayed_cycles) {
+    std::vector<std::size_t> ring;
+    for (const std::string& name : names) {
+      if (const auto found = indices.find(name); found != indices.end())
+        ring.push_back(found->second);
+    }
+    for (std::size_t i = 0; i < ring.size(); ++i)
+      producers[ring[i]].push_back(ring[(i + 1) % ring.size()]);
+  }
+}
+
 }  // namespace
 
 std::vector<bool> waiting_for(const Plan& plan, std::size_t signal) {
@@ -189,6 +205,7 @@ void order_start(Plan& plan) {
       producers[consumer.simulator].push_back(plan.signals[s].producer.simulator);
     }
   }
+  restore_cycles(plan, producers);
   plan.groups = components(producers);
   std::vector<std::size_t> group_of(producers.size());
   for (std::size_t g = 0; g < plan.groups.size(); ++g) {

@@ -1,16 +1,17 @@
 #include "runtime/plan/placement.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 namespace kpnsim {
 
 Placement place_simulators(const Plan& plan, int ranks) {
-  const int count = static_cast<int>(plan.simulator_count());
-  // Monitors stay on root.
+  // Monitors and replays stay on root.
+  const auto stays = [&plan](std::size_t simulator) { return plan.simulators[simulator].replays; };
+  const int count = static_cast<int>(plan.movable_count());
   Placement placement(plan.simulators.size());
   if (ranks > count) {
-    std::iota(placement.begin(), placement.begin() + count, 1);
+    int rank = 0;
+    for (std::size_t s = 0; s < plan.simulator_count(); ++s) placement[s] = stays(s) ? 0 : ++rank;
     return placement;
   }
   // Root comes last, and so has the smaller share: it also writes the trace.
@@ -22,6 +23,7 @@ Placement place_simulators(const Plan& plan, int ranks) {
 
   // Large cycles choose first, while there is still room for them in one piece.
   auto groups = plan.groups;
+  for (auto& group : groups) std::erase_if(group, stays);
   std::ranges::stable_sort(groups, std::greater{}, [](const auto& group) { return group.size(); });
   for (const auto& group : groups) {
     std::size_t rank = emptiest();

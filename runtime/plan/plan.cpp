@@ -6,6 +6,7 @@
 
 #include "runtime/job/job_file.hpp"
 #include "runtime/job/keys.hpp"
+#include "runtime/plan/catalogue.hpp"
 #include "runtime/plan/monitors.hpp"
 #include "runtime/plan/order.hpp"
 #include "runtime/plan/signal_settings.hpp"
@@ -35,23 +36,15 @@ const Node& model_of(const Node& table, const std::vector<Instance>& instances) 
 }
 
 std::vector<Ports> create_models(Plan& plan, const std::vector<Instance>& instances,
-                                 const std::vector<ModelType>& types) {
-  std::vector<std::string> type_names;
-  std::vector<Keys> keys;
-  for (const ModelType& type : types) {
-    type_names.push_back(type.name);
-    keys.push_back(simulator_keys(type));
-  }
+                                 Catalogue catalogue) {
   std::vector<Ports> ports;
   for (const Instance& instance : instances) {
-    const std::size_t type = model_of(instance.table, instances).choice(type_names);
-    keys[type].check(instance.table);
-    SimulatorSetup setup(plan, instance.table, keys[type], ports.emplace_back());
+    const Node& model = model_of(instance.table, instances);
     SimulatorPlan& simulator = plan.simulators.emplace_back();
     simulator.name = instance.table.name;
-    simulator.model_name = type_names[type];
+    simulator.model_name = model.text();
     simulator.place = instance.table.name_place;
-    simulator.model = types[type].create(setup);
+    simulator.model = catalogue.create(instance.table, model, ports.emplace_back());
     simulator.needs_inputs_to_start = ports.back().needs_inputs_to_start;
   }
   return ports;
@@ -70,7 +63,7 @@ void Plan::warn(const Place& place, std::string_view cause, std::string_view rem
 }
 
 Plan make_plan(const std::filesystem::path& job_path, const std::vector<std::string>& overrides,
-               const std::vector<ModelType>& models, FileStore files) {
+               const std::vector<ModelType>& models, FileStore files, PluginUse plugins) {
   Plan plan;
   plan.files = std::move(files);
   plan.job_file = &plan.files.text(job_path, {});
@@ -85,7 +78,7 @@ Plan make_plan(const std::filesystem::path& job_path, const std::vector<std::str
   plan.stop = Instant{} + job_keys().get(job, "stop").positive_duration(plan.timebase);
 
   const auto instances = expand_instances(top_keys().get(top, "simulators"));
-  const auto ports = create_models(plan, instances, models);
+  auto ports = create_models(plan, instances, {plan, models, plugins});
   Wiring wiring(plan, ports);
   for (std::size_t s = 0; s < instances.size(); ++s) wiring.connect_inputs(s, instances[s]);
 

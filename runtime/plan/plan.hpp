@@ -119,6 +119,11 @@ struct SimulatorPlan {
   std::unique_ptr<Model> model;
   /// The same object as `model`, if this is a monitor.
   Watcher* watcher = nullptr;
+  /// It reads a trace as the run goes, and so stays on root.
+  bool replays = false;
+  /// Under PluginUse::inspect, the library whose model is unknown: its ports are those that the job
+  /// names, after a first output that stands for all the others.
+  std::string unloaded_plugin;
   bool needs_inputs_to_start = false;
   /// Publishes at t = 0 before it reads anything, whatever its feedthrough.
   bool publishes_to_start = false;
@@ -131,6 +136,12 @@ struct SimulatorPlan {
   std::vector<std::size_t> start_reads;
   /// The order of its reads and publications at any one instant.
   std::vector<Action> actions;
+};
+
+/// A file that root reads as the run goes.
+struct StreamedFile {
+  std::string sha256;
+  Place named_at;
 };
 
 struct Plan {
@@ -147,11 +158,20 @@ struct Plan {
   std::vector<SignalPlan> signals;
   /// The simulators, grouped where they share a cycle, with producers before their consumers.
   std::vector<std::vector<std::size_t>> groups;
+  /// The names of simulators that shared a cycle in a replayed run, and so count as one here.
+  std::map<std::string, std::vector<std::string>> replayed_cycles;
+  /// By path, on root alone.
+  std::map<std::string, StreamedFile> streamed;
   std::vector<std::string> warnings;
 
   /// Without those of monitors.
   std::size_t simulator_count() const { return simulators.size() - monitors; }
   std::size_t signal_count() const { return signals.size() - monitors; }
+  /// The simulators that can have a rank of their own.
+  std::size_t movable_count() const {
+    return simulator_count() -
+           static_cast<std::size_t>(std::ranges::count(simulators, true, &SimulatorPlan::replays));
+  }
   /// Copies share a line, and one warning serves them all.
   void warn(const Place& place, std::string_view cause, std::string_view remedy);
 };
@@ -162,8 +182,12 @@ inline std::string issuer_name(const Plan& plan, std::size_t simulator) {
          plan.simulators[simulator].name;
 }
 
+/// A plugin that is only inspected runs no code, and its plan cannot run either.
+enum class PluginUse { load, inspect };
+
 /// Reads the job and checks all of it; throws InputError at the first fault.
 Plan make_plan(const std::filesystem::path& job, const std::vector<std::string>& overrides,
-               const std::vector<ModelType>& models, FileStore files = {});
+               const std::vector<ModelType>& models, FileStore files = {},
+               PluginUse plugins = PluginUse::load);
 
 }  // namespace kpnsim

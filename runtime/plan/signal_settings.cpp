@@ -31,6 +31,13 @@ std::vector<Tuple> read_schedule(const Node& resolution, const Timebase& timebas
   return schedule;
 }
 
+/// A `mean` or `edge` IE also ends where its producer's inputs do, and a replay's input is its
+/// trace.
+bool keeps_recorded_ends(const Plan& plan, const SignalPlan& signal) {
+  return plan.simulators[signal.producer.simulator].replays && is_retrospective(signal.sampling) &&
+         signal.sampling == signal.form.sampling;
+}
+
 }  // namespace
 
 void connect_command(Plan& plan, std::size_t commanded, std::size_t command, Duration delay,
@@ -121,7 +128,9 @@ void SignalSettings::apply() {
     if (samplings[s] != nullptr) set_sampling(signal, *samplings[s]);
     if (resolution_tables_[s] != nullptr) {
       set_resolution(s, signal_keys().get(*resolution_tables_[s], "resolution"));
-    } else if (signal.form.chooses_resolution) {
+    }
+    if (signal.form.chooses_resolution &&
+        (resolution_tables_[s] == nullptr || keeps_recorded_ends(plan_, signal))) {
       signal.commands.push_back(
           {CommandPlan::Kind::own_choice, signal.producer.port, signal.producer.simulator});
     }
@@ -208,7 +217,8 @@ void SignalSettings::complete() {
                    "remove it; the monitor's min, max and start bound the resolution");
       }
     }
-    signal.schedule_competes = signal.schedule.size() > 1;
+    signal.schedule_competes =
+        signal.schedule.size() > (keeps_recorded_ends(plan_, signal) ? 0 : 1);
     if (signal.schedule.empty() && !monitored) signal.schedule = fallback;
     if (signal.schedule.empty() && signal.commands.empty()) {
       throw InputError(job_.name_place,

@@ -13,10 +13,10 @@ constexpr std::size_t widest_array = 4'000'000;
 
 }  // namespace
 
-std::filesystem::path SimulatorSetup::path(const Setting& setting) const {
+std::filesystem::path path_in_job(const Plan& plan, const Setting& setting) {
   std::string name = setting.text();
   std::ranges::replace(name, '\\', '/');  // jobs written on Windows
-  return plan_.job_file->path.parent_path() / name;
+  return plan.job_file->path.parent_path() / name;
 }
 
 std::size_t SimulatorSetup::input(std::string name, std::optional<double> unwired) {

@@ -36,7 +36,17 @@ struct Ports {
   std::size_t slots = 0;
   std::size_t output_indices = 0;
   bool needs_inputs_to_start = false;
+  /// The trace from which the outputs' names come, if they do.
+  std::string recorded_in;
+
+  /// For a plugin that is not loaded. It may choose its resolution, so the job need give none.
+  void add_unchecked_output(std::string name) {
+    outputs.push_back({std::move(name), output_indices++, {}, {.chooses_resolution = true}});
+  }
 };
+
+/// The file that a setting names, relative to the job file.
+std::filesystem::path path_in_job(const Plan& plan, const Setting& setting);
 
 class SimulatorSetup final : public Setup {
  public:
@@ -47,7 +57,9 @@ class SimulatorSetup final : public Setup {
   Place place() const override { return table_.name_place; }
   const Setting& option(std::string_view name) const override { return keys_.get(table_, name); }
   const Setting* find(std::string_view name) const override { return keys_.find(table_, name); }
-  std::filesystem::path path(const Setting& setting) const override;
+  std::filesystem::path path(const Setting& setting) const override {
+    return path_in_job(plan_, setting);
+  }
   const File& read_bytes(const std::filesystem::path& path, const Place& named_at) override {
     return plan_.files.bytes(path, named_at);
   }
@@ -62,6 +74,11 @@ class SimulatorSetup final : public Setup {
                      const OutputForm& form) override;
   void commands_resolution(std::size_t output, const Setting& signals) override;
   void needs_inputs_to_start() override { ports_.needs_inputs_to_start = true; }
+
+  /// For the runtime's own models. The simulator is the last in the plan.
+  const std::string& name() const { return table_.name; }
+  Plan& plan() { return plan_; }
+  Ports& ports() { return ports_; }
 
  private:
   void check_width(const std::string& name, std::size_t width) const;

@@ -38,7 +38,7 @@ std::vector<std::string> names_of(const std::vector<Named>& things,
 
 }  // namespace
 
-Wiring::Wiring(Plan& plan, const std::vector<Ports>& ports) : plan_(plan), ports_(ports) {
+Wiring::Wiring(Plan& plan, std::vector<Ports>& ports) : plan_(plan), ports_(ports) {
   for (std::size_t s = 0; s < ports.size(); ++s) {
     simulators_[plan.simulators[s].name] = s;
     for (std::size_t o = 0; o < ports[s].outputs.size(); ++o) {
@@ -64,6 +64,12 @@ std::size_t Wiring::signal(PortRef output) {
 }
 
 std::size_t Wiring::signal(const std::string& name, const Place& named_at) {
+  const auto dot = name.find('.');
+  const auto producer = simulators_.find(name.substr(0, dot));
+  if (producer != simulators_.end() && is_unchecked(producer->second) && dot < name.size() - 1 &&
+      !signals_.contains(name)) {
+    ports_[producer->second].add_unchecked_output(name.substr(dot + 1));
+  }
   return signal(output(name, named_at));
 }
 
@@ -111,8 +117,12 @@ InputError Wiring::unknown_signal(const std::string& name, const Place& named_at
   const auto dot = name.find('.');
   const std::string owner = name.substr(0, dot);
   if (const auto producer = simulators_.find(owner); producer != simulators_.end()) {
-    return {named_at, cause,
-            suggest(name, names_of(ports_[producer->second].outputs, owner + "."))};
+    const Ports& ports = ports_[producer->second];
+    return {named_at,
+            ports.recorded_in.empty()
+                ? cause
+                : fmt::format("{} in the trace \"{}\"", cause, ports.recorded_in),
+            suggest(name, names_of(ports.outputs, owner + "."))};
   }
   const std::string base = owner.substr(0, owner.find('['));
   std::size_t copies = 0;
@@ -130,6 +140,13 @@ std::vector<std::size_t> Wiring::matching(const std::string& pattern, const Plac
     if (matches(pattern, plan_.signals[i].name)) found.push_back(i);
   }
   if (!found.empty()) return found;
+  // It may match outputs that only a plugin knows of.
+  const std::string lead = pattern.substr(0, pattern.find('*'));
+  for (std::size_t s = 0; s < ports_.size(); ++s) {
+    const std::string prefix = plan_.simulators[s].name + ".";
+    if (is_unchecked(s) && (prefix.starts_with(lead) || lead.starts_with(prefix)))
+      return {signal(PortRef{s, 0})};
+  }
   throw InputError(named_at, fmt::format("\"{}\" matches no signal", pattern),
                    suggest("", names_of(plan_.signals)));
 }
@@ -168,13 +185,15 @@ InputPlan Wiring::wire(const Node& source, const Instance& instance, std::size_t
                     instance.table.name, source.name));
   }
   input.signal = signal(name, from->place());
-  choose_elements(input, source);
+  choose_elements(input, source, simulators_.at(instance.table.name));
   return input;
 }
 
-void Wiring::choose_elements(InputPlan& input, const Node& source) const {
+void Wiring::choose_elements(InputPlan& input, const Node& source, std::size_t reader) const {
   const SignalPlan& signal = plan_.signals[input.signal.value_or(0)];
   const Node* element = source.is_table() ? source.find("element") : nullptr;
+  if (is_unchecked(signal.producer.simulator) && (element == nullptr || element->integer() >= 0))
+    return;
   if (element != nullptr) {
     const std::int64_t index = element->integer();
     if (index < 0 || static_cast<std::size_t>(index) >= signal.form.width) {
@@ -186,6 +205,8 @@ void Wiring::choose_elements(InputPlan& input, const Node& source) const {
     input.first_element = static_cast<std::size_t>(index);
   }
   const std::size_t given = element != nullptr ? 1 : signal.elements();
+  // An element of a list has no name, and takes one value in any model.
+  if (is_unchecked(reader) && !source.name.empty()) input.elements = given;
   if (given == input.elements) return;
   throw InputError(
       source.place(),

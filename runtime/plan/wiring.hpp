@@ -12,7 +12,7 @@ namespace kpnsim {
 class Wiring {
  public:
   /// Makes a signal of every output that is not optional. `ports` has an entry for each simulator.
-  Wiring(Plan& plan, const std::vector<Ports>& ports);
+  Wiring(Plan& plan, std::vector<Ports>& ports);
 
   void connect_inputs(std::size_t simulator, const Instance& instance);
 
@@ -37,13 +37,16 @@ class Wiring {
 
  private:
   InputPlan wire(const Node& source, const Instance& instance, std::size_t elements);
-  void choose_elements(InputPlan& input, const Node& source) const;
+  void choose_elements(InputPlan& input, const Node& source, std::size_t reader) const;
   std::vector<InputPlan> connect(const Ports::Input& port, const Node* source,
                                  const Instance& instance);
   InputError unknown_signal(const std::string& name, const Place& named_at) const;
+  bool is_unchecked(std::size_t simulator) const {
+    return !plan_.simulators[simulator].unloaded_plugin.empty();
+  }
 
   Plan& plan_;
-  const std::vector<Ports>& ports_;
+  std::vector<Ports>& ports_;
   std::unordered_map<std::string, std::size_t> simulators_;
   std::unordered_map<std::string, std::size_t> signals_;
   /// By signal.

@@ -89,6 +89,20 @@ std::string diagnostic(const Place& place, std::string_view cause, std::string_v
 InputError::InputError(const Place& place, std::string_view cause, std::string_view remedy)
     : std::runtime_error(diagnostic(place, cause, remedy)) {}
 
+std::string what_was_thrown() {
+  try {
+    throw;
+  } catch (const std::exception& error) {
+    return error.what();
+  } catch (const char* text) {
+    return text;
+  } catch (const std::string& text) {
+    return text;
+  } catch (...) {
+    return "it threw something that is not a std::exception";
+  }
+}
+
 const std::string* nearest(std::string_view name, const std::vector<std::string>& valid) {
   const std::string* best = nullptr;
   std::size_t best_distance = std::clamp<std::size_t>((name.size() + 1) / 3, 1, 4) + 1;

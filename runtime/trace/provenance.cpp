@@ -26,6 +26,10 @@ void write_job(hid_t file, const Plan& plan) {
     paths.push_back(path);
     hashes.push_back(sha256(read.content));
   }
+  for (const auto& [path, streamed] : plan.streamed) {
+    paths.push_back(path);
+    hashes.push_back(streamed.sha256);
+  }
   hdf5::create_table(group, "files", std::array{Column("path", paths), Column("sha256", hashes)});
 }
 

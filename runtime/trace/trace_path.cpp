@@ -6,7 +6,7 @@
 
 #include <cstring>
 
-#include "runtime/trace/hdf5.hpp"
+#include "runtime/trace/hdf5_reading.hpp"
 
 namespace kpnsim {
 namespace {
@@ -23,14 +23,13 @@ struct flock writer_lock() {
 }
 
 bool is_trace(const fs::path& path) {
-  // A killed run's trace opens only in SWMR mode.
-  for (const unsigned mode : {H5F_ACC_RDONLY, H5F_ACC_RDONLY | H5F_ACC_SWMR_READ}) {
-    const hid_t id = H5Fopen(path.c_str(), mode, H5P_DEFAULT);
-    if (id < 0) continue;
-    const hdf5::Handle file(id);
-    return H5Aexists(file, "format_version") > 0 && H5Aexists(file, "tick_seconds") > 0;
+  try {
+    std::string objection;
+    const hdf5::Handle file = hdf5::open_to_read(path.c_str(), objection);
+    return hdf5::has_attribute(file, "format_version") && hdf5::has_attribute(file, "tick_seconds");
+  } catch (const std::runtime_error&) {
+    return false;
   }
-  return false;
 }
 
 void check_replaceable(const fs::path& path) {

@@ -16,8 +16,6 @@ using hdf5::check;
 using hdf5::Column;
 using hdf5::Handle;
 
-constexpr std::int64_t format_version = 1;
-
 Handle create_file(const std::filesystem::path& path) {
   const Handle access(H5Pcreate(H5P_FILE_ACCESS));
   // The oldest format that has SWMR, so that a newer library still writes what 1.10 reads.
@@ -37,6 +35,12 @@ auto simulator_columns(const Plan& plan, const Placement& placement,
   std::vector<std::string> names, models;
   std::vector<std::int64_t> ranks, steps, events;
   std::vector<double> compute, wait;
+  std::vector<std::int64_t> cycles(accounts.size(), -1);
+  for (const auto& group : plan.groups) {
+    if (group.size() == 1) continue;
+    const auto first = static_cast<std::int64_t>(std::ranges::min(group));
+    for (const std::size_t simulator : group) cycles[simulator] = first;
+  }
   for (std::size_t i = 0; i < accounts.size(); ++i) {
     names.push_back(plan.simulators[i].name);
     models.push_back(plan.simulators[i].model_name);
@@ -46,10 +50,10 @@ auto simulator_columns(const Plan& plan, const Placement& placement,
     compute.push_back(accounts[i].compute_seconds);
     wait.push_back(accounts[i].wait_seconds);
   }
-  return std::array{Column("name", names),       Column("model", models),
-                    Column("rank", ranks),       Column("steps", steps),
-                    Column("events", events),    Column("compute_seconds", compute),
-                    Column("wait_seconds", wait)};
+  return std::array{Column("name", names),        Column("model", models),
+                    Column("rank", ranks),        Column("steps", steps),
+                    Column("events", events),     Column("compute_seconds", compute),
+                    Column("wait_seconds", wait), Column("cycle", cycles)};
 }
 
 }  // namespace

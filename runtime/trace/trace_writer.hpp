@@ -8,6 +8,8 @@
 
 namespace kpnsim {
 
+constexpr std::int64_t format_version = 1;
+
 /// What one simulator did.
 struct Account {
   std::int64_t steps = 0;

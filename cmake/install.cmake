@@ -1,0 +1,17 @@
+# `cmake --install`: the program, the headers, and a package for find_package(kpnsim) that can be
+# moved. A target joins the package with install(TARGETS ... EXPORT kpnsim_targets).
+include(CMakePackageConfigHelpers)
+include(GNUInstallDirs)
+
+# On a cluster, MPI and HDF5 are seldom where the loader looks.
+set_target_properties(kpnsim PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+install(TARGETS kpnsim kpnsim_plugin EXPORT kpnsim_targets
+  INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+install(FILES runtime/include/kpnsim/model.hpp ${PROJECT_BINARY_DIR}/include/kpnsim/plugin.hpp
+  DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/kpnsim)
+
+set(package ${CMAKE_INSTALL_LIBDIR}/cmake/kpnsim)
+install(EXPORT kpnsim_targets NAMESPACE kpnsim:: FILE kpnsim-targets.cmake DESTINATION ${package})
+write_basic_package_version_file(kpnsim-config-version.cmake COMPATIBILITY SameMinorVersion)
+install(FILES cmake/kpnsim-config.cmake ${PROJECT_BINARY_DIR}/kpnsim-config-version.cmake
+  DESTINATION ${package})
