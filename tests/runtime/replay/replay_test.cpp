@@ -80,6 +80,7 @@ TEST_F(Replay, AnySimulatorOfALoopCanBeReplacedWithTheRestLeftAsItIs) {
     fs::copy(source_path("jobs/motor") / name, folder / name);
   std::string job = read_file(source_path("jobs/motor/three-simulators.toml"));
   job.replace(job.find("\"5s\""), 4, "0.02");
+  job.insert(job.find("firmware ="), "outputs = ['PT0']\n");  // a replay subscribes to nothing
   job += "[signals.'rotor.speed']\nsampling = 'linear'\nresolution = '330us'\n";
   record(job);
   for (const char* name : {"mcu", "driver", "rotor", "encoder"})
@@ -106,7 +107,8 @@ outputs = { v = "v(out)" }
 }
 
 TEST_F(Replay, OneCopyCanBeReplayedOrAllButOne) {
-  const std::string gain = "model = 'ode'\ninputs = { u = 'g[i-1].y' }\noutputs = { y = 'u + t' }\n";
+  const std::string gain =
+      "model = 'ode'\ninputs = { u = 'g[i-1].y' }\noutputs = { y = 'u + t' }\n";
   const std::string replay = "model = 'replay'\nfile = 'first.h5'\n";
   const std::string copies = head + "[simulators.g]\ncount = 3\n";
   const std::string job = copies + gain + "[simulators.'g[0]']\ninputs = { u = 1 }\n";
