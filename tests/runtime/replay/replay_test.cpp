@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 #include <hdf5.h>
 
@@ -133,9 +134,10 @@ sampling = "edge"
 )toml";
   for (const std::string sampling : {"hold", "linear", "mean", "edge"}) {
     for (const char* resolution : {"0.13", "[[0, 0.3], [0.4, 0.003]]"}) {
-      const std::string job = sources + "[signals.'s.*']\nsampling = '" + sampling +
-                              "'\nresolution = " + resolution +
-                              "\n[signals.'s.z']\nresolution = 0.07\n";
+      const std::string job = sources + fmt::format(
+                                            "[signals.'s.*']\nsampling = '{}'\nresolution = "
+                                            "{}\n[signals.'s.z']\nresolution = 0.07\n",
+                                            sampling, resolution);
       record(job);
       expect_reproduced(replacing(job, "s"));
       expect_reproduced(replacing(sources, "s"));
@@ -160,7 +162,7 @@ TEST_F(Replay, ArraysAndAnEarlyEndComeBack) {
       head + "[simulators.s]\nmodel = 'powers'\nplugin = '" PROBE_PLUGIN "'\n";
   for (const std::string sampling : {"hold", "linear", "mean", "edge"}) {
     for (const char* end : {"", "end = 0.55\n"}) {
-      record(source + end + "[signals.'s.y']\nsampling = '" + sampling + "'\n");
+      record(fmt::format("{}{}[signals.'s.y']\nsampling = '{}'\n", source, end, sampling));
       expect_reproduced(head + replayed);
     }
   }
