@@ -60,7 +60,7 @@ def run(job: str, *overrides: str) -> dict[str, Events]:
 def values_at(events: Events, ticks: NDArray[np.int64]) -> NDArray[np.float64]:
     covering = events[np.searchsorted(events["start"], ticks, "right") - 1]
     values = covering["value"]
-    if "slope" in covering.dtype.names:
+    if "slope" in (covering.dtype.names or ()):
         values = values + covering["slope"] * (ticks - covering["start"]) * 1e-12
     return np.array(values, dtype=np.float64)
 
@@ -84,7 +84,7 @@ def loop(job: str, *overrides: str) -> Loop:
 
 
 def table(headings: Sequence[str], rows: Sequence[str]) -> str:
-    lines = [" | ".join(headings), "|".join("---" for _ in headings), *rows]
+    lines = [" | ".join(headings), " | ".join("---" for _ in headings), *rows]
     return "\n".join(f"| {line} |" for line in lines)
 
 
@@ -143,6 +143,8 @@ def two_simulators() -> str:
 - Published figures are from Pfeifer, Gerstlauer and Valvano, on dynamic and on adaptive resolution.
   A blank means that they give no number. Their firmware's scaling is not published, so their errors
   and ours compare only roughly.
+- Most of the gain comes from `mean`: with it, a well-chosen fixed resolution does as well on this
+  loop as any monitor.
 
 {table(["job", *headings], rows)}
 """
@@ -169,8 +171,8 @@ def three_simulators() -> str:
 
 `edge` samples `mcu.PT0` by `edge` and `driver.torque` by `mean`: the mean of a gate's voltage would
 not switch the transistor. The error is as above. "Apart" is the largest distance over the whole run
-from the 10 µs `edge` run, also in percent of the set point. The SimConnect paper finds no difference
-from 10 to 100 µs, and a departure beyond.
+from the 10 µs `edge` run, also in percent of the set point. The SimConnect paper finds no
+difference from 10 to 100 µs, and a departure beyond.
 
 {table(headings, rows)}
 """
@@ -212,8 +214,8 @@ def plants() -> str:
     return f"""## The `tolerance` monitor on other plants
 
 The jobs in `jobs/tolerance/` ask for an error of 0.01. The error is the largest distance from a run
-at a fine fixed resolution, between the IEs' starts as well. "Fixed" is the coarsest fixed resolution
-that keeps the same tolerance under `hold`.
+at a fine fixed resolution, between the IEs' starts as well. "Fixed" is the coarsest fixed
+resolution that keeps the same tolerance under `hold`.
 
 {table(headings, rows)}
 """

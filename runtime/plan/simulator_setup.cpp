@@ -15,10 +15,10 @@ constexpr std::size_t widest_array = 4'000'000;
 
 }  // namespace
 
-std::filesystem::path SimulatorSetup::path(const Setting& setting) const {
+std::filesystem::path path_in_job(const Plan& plan, const Setting& setting) {
   const File* written_in = setting.place().file;
-  const bool in_base = std::ranges::count(plan_.base_files, written_in) > 0;
-  return path_beside(in_base ? *written_in : *plan_.job_file, setting.text());
+  const bool in_base = std::ranges::count(plan.base_files, written_in) > 0;
+  return path_beside(in_base ? *written_in : *plan.job_file, setting.text());
 }
 
 std::size_t SimulatorSetup::input(std::string name, std::optional<double> unwired) {
