@@ -13,6 +13,14 @@ add_subdirectory(hcs12)
 add_library(kpnsim_models STATIC
   builtin.cpp
   dc_motor/dc_motor.cpp
+  diagram/block_types.cpp
+  diagram/diagram.cpp
+  diagram/dynamic_blocks.cpp
+  diagram/graph.cpp
+  diagram/part.cpp
+  diagram/partition.cpp
+  diagram/static_blocks.cpp
+  diagram/system.cpp
   ode/expression.cpp
   ode/ode.cpp
   solver/solver.cpp

@@ -26,9 +26,11 @@ add_library(kpnsim_runtime STATIC
   network/simulator.cpp
   network/worker.cpp
   plan/catalogue.cpp
+  plan/graph.cpp
   plan/instances.cpp
   plan/monitors.cpp
   plan/order.cpp
+  plan/parts.cpp
   plan/placement.cpp
   plan/plan.cpp
   plan/signal_settings.cpp

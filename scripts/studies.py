@@ -45,6 +45,10 @@ SWEEP = ["10us", "50us", "100us", "1ms", "10ms", "100ms"]
 Events = NDArray[Any]
 
 
+class RunFailed(Exception):
+    pass
+
+
 def run(job: str, *overrides: str) -> dict[str, Events]:
     sets = [word for override in overrides for word in ("--set", override)]
     with tempfile.TemporaryDirectory() as folder:
@@ -52,7 +56,7 @@ def run(job: str, *overrides: str) -> dict[str, Events]:
         command = [str(TOP / "build/kpnsim"), str(TOP / "jobs" / job), "--trace", str(path), *sets]
         done = subprocess.run(command, capture_output=True, text=True)
         if done.returncode != 0:
-            raise SystemExit(f"{' '.join(command)} failed:\n{done.stderr}")
+            raise RunFailed(f"{' '.join(command)} failed:\n{done.stderr}")
         with h5py.File(path) as trace:
             return {name: events[:] for name, events in trace["signals"].items()}
 

@@ -12,6 +12,10 @@ kpnsim_test(system_tests
           system/program_test.cpp
   LIBRARIES kpnsim_test_support)
 
+kpnsim_test(diagram_tests
+  SOURCES models/diagram/blocks_test.cpp models/diagram/partition_test.cpp
+  LIBRARIES kpnsim_test_support)
+
 kpnsim_test(resolution_tests
   SOURCES resolution/monitors_test.cpp resolution/samplings_test.cpp resolution/schedules_test.cpp
           resolution/tolerance_test.cpp

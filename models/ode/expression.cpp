@@ -104,6 +104,11 @@ double& Scope::define(const Setting& named, std::string_view role, double value)
   return entry->second.value;
 }
 
+double* Scope::find(const std::string& name, std::string_view except_role) {
+  const auto found = variables_.find(name);
+  return found != variables_.end() && found->second.role != except_role ? &found->second.value : nullptr;
+}
+
 Expression::Expression(const Setting& setting, Scope& scope)
     : parser_(std::make_unique<mu::Parser>()) {
   const std::string text =

@@ -11,6 +11,8 @@ class Parser;
 
 namespace kpnsim {
 
+constexpr std::string_view parameter_role = "a parameter";
+
 /// The names that expressions may use. Each value stays at its address.
 class Scope {
  public:
@@ -22,8 +24,10 @@ class Scope {
   /// Refuses a key that is no identifier, or is taken. `role` is like "a state".
   double& define(const Setting& named, std::string_view role, double value);
 
- private:
-  friend class Expression;
+ /// The value of a name that is defined in any role but one; otherwise null.
+double* find(const std::string& name, std::string_view except_role);
+
+private: friend class Expression;
   struct Variable {
     double value;
     std::string_view role;
@@ -42,6 +46,7 @@ class Expression {
 
   double evaluate() const;
   bool uses(const std::string& name) const;
+const std::vector<std::string>& used() const { return used_; }
 
  private:
   std::unique_ptr<mu::Parser> parser_;

@@ -49,7 +49,7 @@ class Ode final : public Model, private Dynamics, StrideObserver {
   explicit Ode(Setup& setup)
       : timebase_(setup.timebase()), solver_(setup, keys_of(setup.option("states").entries())) {
     for (const Setting& parameter : setup.option("parameters").entries()) {
-      scope_.define(parameter, "a parameter", parameter.number());
+      scope_.define(parameter, parameter_role, parameter.number());
     }
     const auto states = setup.option("states").entries();
     for (const Setting& state : states) {
@@ -158,7 +158,7 @@ class Ode final : public Model, private Dynamics, StrideObserver {
   double slope_of_expression(std::size_t index) {
     const Duration scale = last_advance_.ticks > 0 ? last_advance_ : run_->finest_resolution();
     const double t = since_;
-    const double nudge = (t + std::max(1e-4 * timebase_.seconds(scale), 1e-10 * t)) - t;
+    const double nudge = nudge_at(t, timebase_.seconds(scale));
     moved_.resize(state_.size());
     const auto after = [&](double dt) {
       for (std::size_t i = 0; i < moved_.size(); ++i) moved_[i] = state_[i] + slopes_[i] * dt;

@@ -1,6 +1,6 @@
 #include "models/sources/sources.hpp"
 
-#include "models/sources/waveforms.hpp"
+#include <map>
 
 namespace kpnsim {
 namespace {
@@ -104,6 +104,11 @@ std::unique_ptr<Waveform> make_table(Setup& setup) {
 }
 
 }  // namespace
+
+std::unique_ptr<Waveform> read_waveform(const std::string& type, Setup& setup) {
+  static const std::map<std::string, std::unique_ptr<Waveform> (*)(Setup&)> makers{{"constant", make_constant}, {"step", make_step}, {"pulse", make_pulse}, {"sine", make_sine}, {"table", make_table}};
+  return makers.at(type)(setup);
+}
 
 ModelType constant_type() {
   return source_type("constant", "a value that never changes", {{"value", "the value", "", true}},

@@ -5,6 +5,7 @@
 #include "runtime/cli/commands.hpp"
 #include "runtime/network/planned_run.hpp"
 #include "runtime/network/worker.hpp"
+#include "runtime/plan/parts.hpp"
 #include "runtime/root/summary.hpp"
 #include "runtime/root/terminal.hpp"
 #include "runtime/time/units.hpp"
@@ -73,6 +74,12 @@ std::string describe(const Plan& plan, const SignalPlan& signal) {
   return fmt::to_string(fmt::join(parts, ", "));
 }
 
+std::string describe_delay(const Plan& plan, const SignalPlan& signal, Duration delay) {
+  const bool in_steps = signal.has_fixed_resolution() && delay.ticks % signal.nominal.ticks == 0;
+  return ", accumulated delay " + (in_steps ? count_of(static_cast<std::size_t>(delay.ticks / signal.nominal.ticks), "step")
+   : format_seconds(plan.timebase.seconds(delay)));
+}
+
 void describe_monitor(const Plan& plan, const SimulatorPlan& monitor) {
   fmt::print("{} (monitor, {})\n", monitor.name, monitor.model_name);
   for (const InputPlan& input : monitor.inputs) {
@@ -102,7 +109,7 @@ int check_command(const JobArguments& arguments, const std::vector<ModelType>& m
   Plan plan = make_plan(arguments.job, arguments.overrides, models, {}, PluginUse::inspect);
   Terminal terminal({});
   for (const std::string& warning : plan.warnings) terminal.notice(warning);
-  load_each_model(plan, terminal);
+  load_each_model(plan, terminal); const std::vector<Duration> delays = accumulated_delays(plan);
 
   for (const SimulatorPlan& simulator : plan.simulators) {
     if (simulator.watcher != nullptr) {
@@ -110,7 +117,8 @@ int check_command(const JobArguments& arguments, const std::vector<ModelType>& m
       continue;
     }
     const bool unloaded = !simulator.unloaded_plugin.empty();
-    fmt::print("{} ({}{})\n", simulator.name, simulator.model_name, unloaded ? ", not loaded" : "");
+    const bool is_part = simulator.name != simulator.table_name();
+fmt::print("{} ({}{}{})\n", simulator.name, simulator.model_name, unloaded ? ", not loaded" : "", is_part ? fmt::format(", load {:.2g}", simulator.load) : "");
     for (const InputPlan& input : simulator.inputs) {
       const bool wired = input.place.file != nullptr && !input.is_command;
       if (wired) fmt::print("  in   {} = {}\n", input.name, describe(plan, input));
@@ -121,8 +129,9 @@ int check_command(const JobArguments& arguments, const std::vector<ModelType>& m
           fmt::print("  out  {}\n", plan.signals[signal].name);
         continue;
       }
-      fmt::print("  out  {}: {}\n", plan.signals[signal].name,
-                 describe(plan, plan.signals[signal]));
+      const SignalPlan& planned = plan.signals[signal];
+fmt::print("  out  {}: {}{}\n", planned.name, describe(plan, planned),
+ is_part || delays[signal].ticks > 0 ? describe_delay(plan, planned, delays[signal]) : "");
     }
   }
   if (name_unloaded_plugins(plan)) {

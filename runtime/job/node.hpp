@@ -23,7 +23,7 @@ class Node final : public Setting {
   const Node* find(std::string_view key) const;
   /// The entries of a table; throws if this is not one.
   const std::vector<Node>& table() const;
-  bool is_array() const { return std::holds_alternative<Array>(value); }
+  bool is_array() const override { return std::holds_alternative<Array>(value); }
   bool is_number() const;
   /// Lays `other` over this value: tables merge key by key, and anything else is replaced.
   void merge(const Node& other);

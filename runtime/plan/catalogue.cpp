@@ -77,8 +77,7 @@ std::unique_ptr<Model> Catalogue::create(const Node& table, const Node& model, P
     return std::make_unique<StandIn>(table, ports);
   }
   const std::size_t type = model.choice(shelf.names);
-  shelf.keys[type].check(table);
-  SimulatorSetup setup(plan_, table, shelf.keys[type], ports);
+  keys_ = &shelf.keys[type]; keys_->check(table); SimulatorSetup setup(plan_, table, *keys_, ports);
   return shelf.types[type].create(setup);
 }
 

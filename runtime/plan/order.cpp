@@ -6,51 +6,13 @@
 #include <numeric>
 #include <tuple>
 
+#include "runtime/plan/graph.hpp"
+
 namespace kpnsim {
 namespace {
 
-using Graph = std::vector<std::vector<std::size_t>>;
 
 constexpr std::size_t none = static_cast<std::size_t>(-1);
-
-/// Tarjan's strongly connected components, each after all those that it points to. It keeps its own
-/// stack, because a chain of simulators can be longer than the call stack is deep.
-Graph components(const Graph& edges) {
-  Graph result;
-  std::vector<std::size_t> number(edges.size(), none), low(edges.size()), next_edge(edges.size());
-  std::vector<bool> placed(edges.size());
-  std::vector<std::size_t> open, path;
-  std::size_t count = 0;
-  for (std::size_t first = 0; first < edges.size(); ++first) {
-    if (number[first] == none) path.push_back(first);
-    while (!path.empty()) {
-      const std::size_t node = path.back();
-      if (number[node] == none) {
-        low[node] = number[node] = count++;
-        open.push_back(node);
-      }
-      if (next_edge[node] < edges[node].size()) {
-        const std::size_t target = edges[node][next_edge[node]];
-        if (number[target] == none) {
-          path.push_back(target);
-          continue;
-        }
-        if (!placed[target]) low[node] = std::min(low[node], low[target]);
-        ++next_edge[node];
-        continue;
-      }
-      path.pop_back();
-      if (low[node] != number[node]) continue;
-      auto& component = result.emplace_back();
-      do {
-        component.push_back(open.back());
-        placed[open.back()] = true;
-        open.pop_back();
-      } while (component.back() != node);
-    }
-  }
-  return result;
-}
 
 bool is_immediate(const InputPlan& input) { return input.signal && input.delay.ticks == 0; }
 

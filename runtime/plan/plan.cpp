@@ -9,6 +9,7 @@
 #include "runtime/plan/catalogue.hpp"
 #include "runtime/plan/monitors.hpp"
 #include "runtime/plan/order.hpp"
+#include "runtime/plan/parts.hpp"
 #include "runtime/plan/signal_settings.hpp"
 #include "runtime/plan/wiring.hpp"
 #include "runtime/text/diagnostics.hpp"
@@ -35,9 +36,10 @@ const Node& model_of(const Node& table, const std::vector<Instance>& instances) 
                        : "add a key such as model = \"ode\"; `kpnsim models` lists them");
 }
 
-std::vector<Ports> create_models(Plan& plan, const std::vector<Instance>& instances,
-                                 Catalogue catalogue) {
+/// Leaves one instance for each simulator.
+std::vector<Ports> create_models(Plan& plan, std::vector<Instance>& instances, Catalogue catalogue) {
   std::vector<Ports> ports;
+  std::vector<std::vector<Instance>> parts;
   for (const Instance& instance : instances) {
     const Node& model = model_of(instance.table, instances);
     SimulatorPlan& simulator = plan.simulators.emplace_back();
@@ -46,7 +48,20 @@ std::vector<Ports> create_models(Plan& plan, const std::vector<Instance>& instan
     simulator.place = instance.table.name_place;
     simulator.model = catalogue.create(instance.table, model, ports.emplace_back());
     simulator.needs_inputs_to_start = ports.back().needs_inputs_to_start;
+    parts.emplace_back();
+    if (auto* divisible = dynamic_cast<Divisible*>(simulator.model.get())) {
+      const std::unique_ptr<Model> whole = std::move(simulator.model);
+      plan.simulators.pop_back();
+      ports.pop_back();
+      parts.back() = add_parts(plan, ports, instance, *divisible, catalogue.keys());
+    }
   }
+  std::vector<Instance> all;
+  for (std::size_t i = 0; i < instances.size(); ++i) {
+    if (parts[i].empty()) all.push_back(std::move(instances[i]));
+    std::ranges::move(parts[i], std::back_inserter(all));
+  }
+  instances = std::move(all);
   return ports;
 }
 
@@ -81,7 +96,7 @@ Plan make_plan(const std::filesystem::path& job_path, const std::vector<std::str
   plan.timebase = job_keys().get(job, "tick").tick();
   plan.stop = Instant{} + job_keys().get(job, "stop").positive_duration(plan.timebase);
 
-  const auto instances = expand_instances(top_keys().get(top, "simulators"));
+  auto instances = expand_instances(top_keys().get(top, "simulators"));
   auto ports = create_models(plan, instances, {plan, models, plugins});
   Wiring wiring(plan, ports);
   for (std::size_t s = 0; s < instances.size(); ++s) wiring.connect_inputs(s, instances[s]);
@@ -92,7 +107,7 @@ Plan make_plan(const std::filesystem::path& job_path, const std::vector<std::str
   settings.apply();
   wiring.trace_feedthrough();
   add_monitors(plan, links);
-  settings.complete();
+  settings.complete(); delay_hops(plan);
 
   order_start(plan);
   start_monitors(plan, links);

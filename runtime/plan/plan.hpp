@@ -113,7 +113,8 @@ class Watcher : public Model {
 };
 
 struct SimulatorPlan {
-  std::string name;
+/// A part of a diagram is "table/part".
+std::string name;
   std::string model_name;
   Place place;
   std::unique_ptr<Model> model;
@@ -124,7 +125,11 @@ struct SimulatorPlan {
   /// Under PluginUse::inspect, the library whose model is unknown: its ports are those that the job
   /// names, after a first output that stands for all the others.
   std::string unloaded_plugin;
-  bool needs_inputs_to_start = false;
+  /// Its share of the work, where simulators count 1 on average.
+double load = 1;
+/// See Divisible::hop_delay().
+std::optional<Place> hop_delay;
+bool needs_inputs_to_start = false;
   /// Publishes at t = 0 before it reads anything, whatever its feedthrough.
   bool publishes_to_start = false;
   /// The model's indices of inputs; commands have slots beyond them.
@@ -136,6 +141,9 @@ struct SimulatorPlan {
   std::vector<std::size_t> start_reads;
   /// The order of its reads and publications at any one instant.
   std::vector<Action> actions;
+
+/// What its signals' names start with.
+std::string table_name() const { return name.substr(0, name.find('/')); }
 };
 
 /// A file that root reads as the run goes.

@@ -21,6 +21,15 @@ std::filesystem::path path_in_job(const Plan& plan, const Setting& setting) {
   return path_beside(in_base ? *written_in : *plan.job_file, setting.text());
 }
 
+std::unique_ptr<Setup> SimulatorSetup::nested(const Setting& table, std::string owner, std::vector<Option> options) {
+  const auto& node = dynamic_cast<const Node&>(table);
+  auto keys = std::make_unique<Keys>(std::move(owner), std::move(options));
+  keys->check(node);
+  auto setup = std::make_unique<SimulatorSetup>(plan_, node, *keys, ports_);
+  setup->own_keys_ = std::move(keys);
+  return setup;
+}
+
 std::size_t SimulatorSetup::input(std::string name, std::optional<double> unwired) {
   ports_.inputs.push_back({std::move(name), ports_.slots, 0, {}});
   if (unwired) ports_.inputs.back().unwired = {*unwired};

@@ -40,7 +40,7 @@ std::vector<std::string> names_of(const std::vector<Named>& things,
 
 Wiring::Wiring(Plan& plan, std::vector<Ports>& ports) : plan_(plan), ports_(ports) {
   for (std::size_t s = 0; s < ports.size(); ++s) {
-    simulators_[plan.simulators[s].name] = s;
+    simulators_.emplace(plan.simulators[s].table_name(), s);
     for (std::size_t o = 0; o < ports[s].outputs.size(); ++o) {
       if (!ports[s].outputs[o].form.optional) signal(PortRef{s, o});
     }
@@ -51,7 +51,7 @@ std::size_t Wiring::signal(PortRef output) {
   SimulatorPlan& producer = plan_.simulators[output.simulator];
   const Ports::Output& port = declared(output);
   const auto [entry, fresh] =
-      signals_.try_emplace(producer.name + "." + port.name, plan_.signals.size());
+      signals_.try_emplace(producer.table_name() + "." + port.name, plan_.signals.size());
   if (!fresh) return entry->second;
   SignalPlan& signal = plan_.signals.emplace_back();
   signal.name = entry->first;
@@ -79,10 +79,10 @@ PortRef Wiring::output(const std::string& name, const Place& named_at) const {
   const auto dot = name.find('.');
   const auto producer = simulators_.find(name.substr(0, dot));
   if (dot != std::string::npos && producer != simulators_.end()) {
-    const auto& outputs = ports_[producer->second].outputs;
+    for (std::size_t s = producer->second; is_part_of(s, producer->first); ++s) {
+const auto& outputs = ports_[s].outputs;
     const auto port = std::ranges::find(outputs, name.substr(dot + 1), &Ports::Output::name);
-    if (port != outputs.end())
-      return {producer->second, static_cast<std::size_t>(port - outputs.begin())};
+    if (port != outputs.end()) return {s, static_cast<std::size_t>(port - outputs.begin())}; }
   }
   throw unknown_signal(name, named_at);
 }
@@ -118,11 +118,15 @@ InputError Wiring::unknown_signal(const std::string& name, const Place& named_at
   const std::string owner = name.substr(0, dot);
   if (const auto producer = simulators_.find(owner); producer != simulators_.end()) {
     const Ports& ports = ports_[producer->second];
-    return {named_at,
+std::vector<std::string> names;
+for (std::size_t s = producer->second; is_part_of(s, owner); ++s) {
+  std::ranges::move(names_of(ports_[s].outputs, owner + "."), std::back_inserter(names));
+}
+return {named_at,
             ports.recorded_in.empty()
                 ? cause
                 : fmt::format("{} in the trace \"{}\"", cause, ports.recorded_in),
-            suggest(name, names_of(ports.outputs, owner + "."))};
+            suggest(name, names)};
   }
   const std::string base = owner.substr(0, owner.find('['));
   std::size_t copies = 0;

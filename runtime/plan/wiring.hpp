@@ -40,14 +40,17 @@ class Wiring {
   void choose_elements(InputPlan& input, const Node& source, std::size_t reader) const;
   std::vector<InputPlan> connect(const Ports::Input& port, const Node* source,
                                  const Instance& instance);
-  InputError unknown_signal(const std::string& name, const Place& named_at) const;
+  bool is_part_of(std::size_t simulator, const std::string& table) const {
+ return simulator < ports_.size() && plan_.simulators[simulator].table_name() == table; }
+InputError unknown_signal(const std::string& name, const Place& named_at) const;
   bool is_unchecked(std::size_t simulator) const {
     return !plan_.simulators[simulator].unloaded_plugin.empty();
   }
 
   Plan& plan_;
   std::vector<Ports>& ports_;
-  std::unordered_map<std::string, std::size_t> simulators_;
+  /// By a table's name, its simulator or the first of its parts.
+std::unordered_map<std::string, std::size_t> simulators_;
   std::unordered_map<std::string, std::size_t> signals_;
   /// By signal.
   std::vector<PortRef> outputs_;

@@ -85,6 +85,7 @@ class Setting {
 
   virtual bool is_text() const = 0;
   virtual bool is_table() const = 0;
+virtual bool is_array() const = 0;
 
   virtual bool flag() const = 0;
   virtual std::int64_t integer() const = 0;
@@ -126,6 +127,8 @@ struct OutputForm {
   bool optional = false;
 };
 
+struct Option;
+
 /// What a model is given while the job is checked: its keys and files. It declares its ports here.
 class Setup {
  public:
@@ -140,7 +143,11 @@ class Setup {
   /// A declared option, or null if it is absent and has no default.
   virtual const Setting* find(std::string_view name) const = 0;
 
-  /// The file that a setting names, relative to the job file.
+  /// Checks a table within the simulator's against options of its own, and returns a Setup that
+/// reads them. `owner` completes "... has no key".
+virtual std::unique_ptr<Setup> nested(const Setting& table, std::string owner, std::vector<Option> options) = 0;
+
+/// The file that a setting names, relative to the job file.
   virtual std::filesystem::path path(const Setting& setting) const = 0;
   /// A file's bytes; `named_at` is blamed if it cannot be read. Models read files through Setup
   /// alone: root reads each once, hashes it for the trace and sends it to the other ranks.
