@@ -31,6 +31,7 @@ add_subdirectory(ngspice-adapter)
 add_executable(kpnsim main.cpp)
 target_link_libraries(kpnsim PRIVATE kpnsim_models kpnsim_runtime)
 add_subdirectory(jobs/motor)
+add_subdirectory(jobs/fmu)
 
 if(KPNSIM_TESTS)
   enable_testing()

@@ -8,6 +8,7 @@ target_compile_definitions(kpnsim_steppers PRIVATE BOOST_UBLAS_NDEBUG)
 target_include_directories(kpnsim_steppers PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(kpnsim_steppers PRIVATE Boost::headers)
 
+add_subdirectory(fmu)
 add_subdirectory(hcs12)
 
 add_library(kpnsim_models STATIC
@@ -22,4 +23,4 @@ add_library(kpnsim_models STATIC
   sources/waveforms.cpp)
 target_link_libraries(kpnsim_models
   PUBLIC kpnsim_model
-  PRIVATE kpnsim_hcs12 kpnsim_ngspice kpnsim_steppers PkgConfig::muparser)
+  PRIVATE kpnsim_fmu kpnsim_hcs12 kpnsim_ngspice kpnsim_steppers PkgConfig::muparser)
