@@ -22,6 +22,10 @@ class Library {
   /// With `alone`, it shares no library that an FMU has brought along with any other.
   Library(const std::filesystem::path& binary, bool alone);
 
+  /// For a copy of another binary: maps its code and constants from that one, and frees their room
+  /// in its own file. Only the variables are then paid for twice.
+  void share_constants(const std::filesystem::path& original, std::string_view image);
+
   /// Null if it has no such function.
   template <class Function>
   Function* find(const std::string& name) const {

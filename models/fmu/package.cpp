@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cstring>
 #include <fstream>
 #include <mutex>
@@ -12,9 +13,28 @@ namespace {
 
 namespace fs = std::filesystem;
 
+/// Each copy takes a few of the 65,530 memory maps that Linux allows a process.
+constexpr std::size_t most_copies = 4096;
+
 bool is_needed(std::string_view name) {
   if (name.starts_with("documentation/") || name.starts_with("sources/")) return false;
   return !name.starts_with("binaries/") || !(name.ends_with(".dll") || name.ends_with(".dylib"));
+}
+
+/// `produce` is given a sink for the content.
+template <class Produce>
+void write_file(const fs::path& path, Run& run, Produce produce) {
+  std::ofstream stream(path, std::ios::binary);
+  produce([&](std::string_view piece) {
+    if (!stream.write(piece.data(), std::ssize(piece)).flush()) {
+      throw std::runtime_error(
+          fmt::format("cannot unpack {}: {}\n  set TMPDIR to a folder with more room",
+                      path.string(), std::strerror(errno)));
+    }
+    run.poll();
+  });
+  // Some FMUs start a program of their own, and archives often lose its mode.
+  fs::permissions(path, fs::perms::owner_all);
 }
 
 }  // namespace
@@ -56,7 +76,7 @@ std::string Package::find_binary() const {
 }
 
 void Package::verify(Run& run) {
-  if (verified_) return;
+  if (!image_.empty()) return;
   std::string image;
   for (const auto& entry : archive_.entries()) {
     archive_.read(entry.first, [&](std::string_view piece) {
@@ -68,43 +88,74 @@ void Package::verify(Run& run) {
     throw archive_.refusal(fmt::format("has no Linux binary that loads: {} {}", binary_, fault),
                            fmt::format("export it for {}", platform()));
   }
-  verified_ = true;
+  unshare_statics(image);
+  image_ = std::move(image);
 }
 
-void Package::write_entry(const std::string& name, const fs::path& path, Run& run) const {
-  fs::create_directories(path.parent_path());
-  if (name.ends_with('/')) return;
-  std::ofstream stream(path, std::ios::binary);
-  const auto write = [&](std::string_view piece) {
-    if (!stream.write(piece.data(), std::ssize(piece)).flush()) {
-      throw std::runtime_error(
-          fmt::format("cannot unpack {}: {}\n  set TMPDIR to a folder with more room",
-                      path.string(), std::strerror(errno)));
-    }
-    run.poll();
-  };
-  if (name == binary_ && description_.once_per_process) {
-    std::string image = archive_.read(name);
-    unshare_statics(image);
-    write(image);
-  } else {
-    archive_.read(name, write);
+bool Package::brings_libraries() const {
+  const std::string folder = binary_.substr(0, binary_.rfind('/') + 1);
+  return std::ranges::any_of(archive_.entries(), [&](const auto& entry) {
+    const std::string& name = entry.first;
+    return name.starts_with(folder) && name != binary_ &&
+           (name.ends_with(".so") || name.find(".so.") != std::string::npos);
+  });
+}
+
+void Package::write_entries(const fs::path& top, Run& run) const {
+  fs::create_directories(top / "resources");
+  for (const auto& entry : archive_.entries()) {
+    const std::string& name = entry.first;
+    if (name == binary_ || !is_needed(name)) continue;
+    fs::create_directories((top / name).parent_path());
+    if (!name.ends_with('/'))
+      write_file(top / name, run, [&](const Archive::Sink& sink) { archive_.read(name, sink); });
   }
-  // Some FMUs start a program of their own, and archives often lose its mode.
-  fs::permissions(path, fs::perms::owner_all);
 }
 
-Unpacked& Package::unpack(Run& run) {
-  // To the loader, a copy in another folder is another library, with its own variables.
-  if (!copies_.empty() && !description_.once_per_process) return *copies_.front();
+/// A binary may look for files from where it lies, so its copy gets the same surroundings.
+void Package::link_entries(const fs::path& top) const {
+  fs::path original = copies_.front()->resources.parent_path();
+  fs::path copy = top;
+  for (const fs::path& part : fs::path(binary_)) {
+    for (const auto& entry : fs::directory_iterator(original)) {
+      const fs::path name = entry.path().filename();
+      if (name != part) fs::create_symlink(entry.path(), copy / name);
+    }
+    original /= part;
+    copy /= part;
+  }
+}
+
+Unpacked& Package::add_copy(Run& run) {
   if (!folder_) folder_ = TemporaryFolder::shared();
   const fs::path top = folder_->fresh_path();
-  fs::create_directories(top / "resources");
-  for (const auto& [name, entry] : archive_.entries()) {
-    if (is_needed(name)) write_entry(name, top / name, run);
+  fs::create_directories((top / binary_).parent_path());
+  if (copies_.empty() || description_.once_per_process) {
+    write_entries(top, run);
+  } else {
+    link_entries(top);
   }
-  return *copies_.emplace_back(std::make_unique<Unpacked>(
-      Unpacked{top / "resources", Library(top / binary_, description_.once_per_process)}));
+  write_file(top / binary_, run, [&](const Archive::Sink& sink) { sink(image_); });
+  Library library(top / binary_, description_.once_per_process);
+  if (!copies_.empty())
+    library.share_constants(copies_.front()->resources.parent_path() / binary_, image_);
+  return *copies_.emplace_back(std::make_unique<Unpacked>(Unpacked{top / "resources", library}));
+}
+
+// To the loader, a copy in another folder is another library, with its own variables. Each instance
+// gets one where that can be done: FMUs that claim to keep their instances apart often do not, and
+// the results would then depend on which instances share a rank.
+Unpacked& Package::unpack(Run& run) {
+  if (copies_.empty() || description_.once_per_process) return add_copy(run);
+  // The libraries beside a binary are bound to its first copy.
+  shares_ = shares_ || copies_.size() == most_copies || (copies_.size() == 1 && brings_libraries());
+  try {
+    if (!shares_) return add_copy(run);
+  } catch (const std::runtime_error& error) {
+    shares_ = true;
+    run.warn(fmt::format("further instances of this FMU share one binary: {}", error.what()));
+  }
+  return *copies_.front();
 }
 
 }  // namespace kpnsim::fmu

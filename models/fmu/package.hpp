@@ -28,14 +28,20 @@ class Package {
 
  private:
   std::string find_binary() const;
-  void write_entry(const std::string& name, const std::filesystem::path& path, Run& run) const;
+  bool brings_libraries() const;
+  void write_entries(const std::filesystem::path& top, Run& run) const;
+  void link_entries(const std::filesystem::path& top) const;
+  Unpacked& add_copy(Run& run);
 
   Archive archive_;
   Description description_;
   std::string binary_;
-  bool verified_ = false;
+  /// The binary's bytes, once verified.
+  std::string image_;
   std::shared_ptr<TemporaryFolder> folder_;
   std::vector<std::unique_ptr<Unpacked>> copies_;
+  /// Whether further instances use the first copy.
+  bool shares_ = false;
 };
 
 }  // namespace kpnsim::fmu

@@ -1,0 +1,114 @@
+// Files that are no FMU, or none that can run here.
+#include <cstring>
+
+#include "tests/models/fmu/packing.hpp"
+
+namespace kpnsim::test {
+namespace {
+
+class FmuArchive : public FmuTest {
+ protected:
+  std::string refusal_of_bytes(std::string_view bytes) {
+    const std::string text = job();
+    folder.write("my models/a specimen.fmu", bytes);
+    return refusal_of(text);
+  }
+};
+
+/// Changes the size that both headers of an entry state.
+void state_size(std::string& archive, const std::string& name, std::uint32_t size) {
+  std::memcpy(&archive[archive.find(name) - 30 + 22], &size, sizeof size);
+  std::memcpy(&archive[archive.rfind(name) - 46 + 24], &size, sizeof size);
+}
+
+TEST_F(FmuArchive, RefusesWhatIsNoArchive) {
+  EXPECT_THAT(refusal_of_bytes("model Tank end Tank;"),
+              AllOf(HasSubstr("job.toml:10:8"), HasSubstr("not a ZIP archive")));
+  EXPECT_THAT(refusal_of_bytes(""), HasSubstr("not a ZIP archive"));
+  EXPECT_THAT(refusal_of_bytes("version https://git-lfs.github.com/spec/v1"), HasSubstr("git lfs"));
+}
+
+TEST_F(FmuArchive, RefusesABrokenArchive) {
+  files["resources/table.txt"] = "0123456789";
+  const std::string whole = pack();
+  EXPECT_THAT(refusal_of_bytes(whole.substr(0, whole.size() / 2)), HasSubstr("broken archive"));
+  std::string flipped = whole;
+  flipped[flipped.rfind("0123456789")] = '1';
+  EXPECT_THAT(refusal_of_bytes(flipped), HasSubstr("cannot unpack \"resources/table.txt\""));
+  std::string understated = whole;
+  state_size(understated, "resources/table.txt", 4);
+  EXPECT_THAT(refusal_of_bytes(understated), HasSubstr("broken archive"));
+  files["resources"] = "a file";
+  EXPECT_THAT(refusal_of(job()), HasSubstr("both a file and a folder"));
+}
+
+TEST_F(FmuArchive, RefusesEntriesThatEscape) {
+  for (const std::string& name : {std::string("../out.txt"), std::string("resources/../../out.txt"),
+                                  std::string("resources\\..\\..\\out.txt"),
+                                  std::string("C:\\out.txt"), (folder / "out.txt").string()}) {
+    files[name] = "out";
+    EXPECT_THAT(refusal_of(job()), AllOf(HasSubstr("escapes its folder"), HasSubstr(name)));
+    files.erase(name);
+  }
+  EXPECT_FALSE(std::filesystem::exists(folder / "out.txt"));
+  files["resources/link"] = folder.path();
+  links = {"resources/link"};
+  EXPECT_THAT(refusal_of(job()), HasSubstr("symbolic link"));
+}
+
+TEST_F(FmuArchive, RefusesWhatIsPastALimit) {
+  files["resources/first.bin"] = files["resources/second.bin"] = "small";
+  std::string archive = pack();
+  for (const char* name : {"resources/first.bin", "resources/second.bin"})
+    state_size(archive, name, 3U << 30);
+  EXPECT_THAT(refusal_of_bytes(archive), HasSubstr("unpacks to more than 4 GiB"));
+  archive = pack();
+  state_size(archive, "modelDescription.xml", 300U << 20);
+  EXPECT_THAT(refusal_of_bytes(archive), HasSubstr("more than 256 MiB"));
+  files[std::string(300, 'a')] = "";
+  EXPECT_THAT(refusal_of(job()), HasSubstr("name is too long"));
+}
+
+TEST_F(FmuArchive, TakesPathsAsWindowsToolsWriteThem) {
+  files[".\\resources\\data\\value.txt"] = "42";
+  files["resources\\"] = "";
+  EXPECT_EQ(run(job("outputs = ['resource']")).at("f.resource", 0), 42);
+}
+
+TEST_F(FmuArchive, NamesAFolderThatWasPackedWhole) {
+  files["specimen/modelDescription.xml"] = files.extract("modelDescription.xml").mapped();
+  EXPECT_THAT(refusal_of(job()), HasSubstr("pack what the folder holds"));
+}
+
+TEST_P(BothFmi, RefusesABinaryThatIsNotForThisMachine) {
+  const std::string good = files[binary];
+  files[binary] = std::string(100, 'M');
+  EXPECT_THAT(refusal_of(job()), HasSubstr("not a Linux shared library"));
+  files[binary] = good.substr(0, 5000);
+  EXPECT_THAT(refusal_of(job()), HasSubstr("cut short"));
+  files[binary] = good;
+  files[binary][18] = 3;  // the 80386
+  EXPECT_THAT(refusal_of(job()), HasSubstr("another kind of processor"));
+  files.erase(binary);
+  files["binaries/win64/specimen.dll"] = "MZ";
+  EXPECT_THAT(refusal_of(job()),
+              AllOf(HasSubstr("no Linux binary"), HasSubstr(binary), HasSubstr("in win64")));
+}
+
+TEST_P(BothFmi, RefusesOtherKindsOfFmu) {
+  describe("<CoSimulation", "<ModelExchange");
+  EXPECT_THAT(refusal_of(job()), HasSubstr("model exchange only"));
+  describe("fmiVersion=\"" + std::to_string(GetParam()), "fmiVersion=\"1");
+  EXPECT_THAT(refusal_of(job()), HasSubstr("is for FMI 1.0"));
+}
+
+TEST_P(BothFmi, GivesTheLineOfAFaultInTheDescription) {
+  describe("valueReference=\"2\"", "valueReference=\"two\"");
+  EXPECT_THAT(refusal_of(job()),
+              HasSubstr(GetParam() == 2 ? "line 11: \"two\"" : "line 12: \"two\""));
+  describe("<TypeDefinitions>", "<TypeDefinitions <");
+  EXPECT_THAT(refusal_of(job()), HasSubstr("broken modelDescription.xml: line 4"));
+}
+
+}  // namespace
+}  // namespace kpnsim::test
