@@ -42,7 +42,7 @@ int fmi2SetReal(double* v, const unsigned* references, size_t count, const doubl
   return fmi2OK;
 }
 
-// The equations are linear, so this is their Taylor series to fourth order, in Horner's form.
+// The equations are linear, so each small step is a Taylor series of order 4, in Horner's form.
 int fmi2DoStep(double* v, double time, double length, int never_goes_back) {
   (void)time, (void)never_goes_back;
   const double steps = ceil(length / 20e-6);

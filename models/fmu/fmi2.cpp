@@ -33,29 +33,25 @@ void log_formatted(void* log, const char* /*instance*/, Status status, const cha
   static_cast<Log*>(log)->add(status, length >= 0 ? text.data() : format);
 }
 
-/// What an FMU may keep pointers to until it is freed, so it is a base that outlives Instance.
-struct Fmi2Arguments {
-  struct {
-    decltype(log_formatted)* log = log_formatted;
-    void* (*allocate)(std::size_t, std::size_t) = std::calloc;
-    void (*release)(void*) = std::free;
-    void (*step_finished)(void*, Status) = nullptr;
-    void* environment = nullptr;
-  } callbacks;
-  std::string resources;
+/// The FMU keeps a pointer to these until it is freed, so they are a base that outlives Instance.
+struct Callbacks {
+  decltype(log_formatted)* log = log_formatted;
+  void* (*allocate)(std::size_t, std::size_t) = std::calloc;
+  void (*release)(void*) = std::free;
+  void (*step_finished)(void*, Status) = nullptr;
+  void* environment = nullptr;
 };
 
-class Fmi2 final : private Fmi2Arguments, public Instance {
+class Fmi2 final : private Callbacks, public Instance {
  public:
   Fmi2(const Description& description, Unpacked& fmu, Run& run)
-      : Instance(description, fmu.library, run) {
-    callbacks.environment = &log_;
-    resources = file_uri(fmu.resources);
+      : Instance(description, fmu.library, file_uri(fmu.resources), run) {
+    environment = &log_;
     using Instantiate = void*(const char* name, int kind, const char* guid, const char* resources,
-                              const void* callbacks, Boolean visible, Boolean logging);
+                              const Callbacks*, Boolean visible, Boolean logging);
     adopt<Boolean>(function<Instantiate>("Instantiate")(run.name().c_str(), co_simulation,
                                                         description.token.c_str(),
-                                                        resources.c_str(), &callbacks, 0, 1));
+                                                        resources_.c_str(), this, 0, 1));
   }
 
   void enter_initialization(double stop) override {

@@ -14,7 +14,7 @@ void log_plain(void* log, Status status, const char* /*category*/, const char* m
 class Fmi3 final : public Instance {
  public:
   Fmi3(const Description& description, Unpacked& fmu, Run& run)
-      : Instance(description, fmu.library, run), resources_(fmu.resources / "") {
+      : Instance(description, fmu.library, fmu.resources / "", run) {
     using Instantiate =
         void*(const char* name, const char* token, const char* resources, bool visible,
               bool logging, bool event_mode, bool early_return, const Reference* intermediates,
@@ -84,7 +84,6 @@ class Fmi3 final : public Instance {
   template <class Values>
   using Access = Status (*)(void*, const Reference*, std::size_t, Values*, std::size_t count);
 
-  std::string resources_;
   std::array<Access<void>, type_count> getters_{};
   std::array<Access<const void>, type_count> setters_{};
   Status (*get_slopes_)(void*, const Reference*, std::size_t, const std::int32_t* orders,

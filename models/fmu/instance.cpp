@@ -5,8 +5,7 @@
 namespace kpnsim::fmu {
 
 Instance::~Instance() {
-  if (handle_ == nullptr || library_.ruined) return;
-  if (const auto release = library_.find<void(void*)>(full_name("FreeInstance"))) release(handle_);
+  if (free_ != nullptr && !library_.ruined) free_(handle_);
 }
 
 std::string Instance::full_name(std::string_view name) const {
@@ -16,6 +15,7 @@ std::string Instance::full_name(std::string_view name) const {
 void Instance::own(void* handle) {
   if (handle == nullptr) fail("the FMU could not be instantiated");
   handle_ = handle;
+  free_ = library_.find<void(void*)>(full_name("FreeInstance"));
   log_.pass_on_warnings(run_);
 }
 

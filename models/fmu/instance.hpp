@@ -40,8 +40,8 @@ class Instance {
   virtual std::optional<double> step(double time, double length) = 0;
 
  protected:
-  Instance(const Description& description, Library& library, Run& run)
-      : description_(description), library_(library), run_(run) {}
+  Instance(const Description& description, Library& library, std::string resources, Run& run)
+      : description_(description), library_(library), resources_(std::move(resources)), run_(run) {}
 
   /// Takes what the FMU's Instantiate returned. `Boolean` is the version's own.
   template <class Boolean>
@@ -76,6 +76,8 @@ class Instance {
 
   const Description& description_;
   Library& library_;
+  /// As the FMU is told of them; it may keep the pointer.
+  std::string resources_;
   Log log_;
   void* handle_ = nullptr;
 
@@ -86,6 +88,7 @@ class Instance {
   void examine(Status status, std::string_view name, std::string_view suffix);
 
   Run& run_;
+  void (*free_)(void*) = nullptr;
 };
 
 std::unique_ptr<Instance> instantiate_fmi2(const Description& description, Unpacked& fmu, Run& run);

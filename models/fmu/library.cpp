@@ -138,9 +138,10 @@ void Library::share_constants(const std::filesystem::path& original, std::string
     if (descriptor >= 0) close(descriptor);
   }
   // An FMU that reads its own file must find it whole.
-  std::error_code ignored;
-  std::filesystem::remove(map->l_name, ignored);
-  std::filesystem::create_symlink(original, map->l_name, ignored);
+  std::error_code error;
+  std::filesystem::remove(map->l_name, error);
+  std::filesystem::create_hard_link(original, map->l_name, error);
+  if (error) std::filesystem::create_symlink(original, map->l_name, error);
 }
 
 void* Library::address(const std::string& name, bool required) const {

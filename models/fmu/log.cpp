@@ -27,9 +27,9 @@ std::string indented(std::string_view text) {
 std::vector<const char*> trouble_categories(const std::vector<std::string>& declared) {
   std::vector<const char*> found;
   for (const std::string& category : declared) {
-    const auto mentions = [&](std::string_view word) {
-      return !std::ranges::search(category, word, {}, [](char c) { return c | 0x20; }).empty();
-    };
+    std::string lower = category;
+    for (char& c : lower) c = c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c;
+    const auto mentions = [&](const char* word) { return lower.find(word) != std::string::npos; };
     if (mentions("warning") || mentions("discard") || mentions("error") || mentions("fatal"))
       found.push_back(category.c_str());
   }

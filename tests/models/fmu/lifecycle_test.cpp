@@ -98,6 +98,14 @@ TEST_P(BothFmi, AFailureComesWithWhatTheFmuLogged) {
   EXPECT_THAT(error_of(job(), 1), HasSubstr("instantiated\n  the FMU says: a wrong token"));
 }
 
+TEST_P(BothFmi, AsksForALogOfTroublesAlone) {
+  describe("<DefaultExperiment",
+           "<LogCategories><Category name='logEvents'/><Category name='logStatusError'/>"
+           "</LogCategories><DefaultExperiment");
+  EXPECT_THAT(error_of(job("parameters = { fail_at = 0, failure = 3 }"), 1),
+              AllOf(HasSubstr("the boiler"), Not(HasSubstr("a step begins"))));
+}
+
 TEST_P(BothFmi, AWarningIsShownOnce) {
   run(job("parameters = { fail_at = 0, failure = 1 }"));
   EXPECT_EQ(occurrences(last.err, "the boiler is at 100%"), 1U);

@@ -83,6 +83,21 @@ TEST_P(BothFmi, LinearOutputsHaveTheFmusDerivatives) {
   EXPECT_NEAR(run(job(std::string(on_a_slope) + follower)).at("g.y_seen", 0.625), 0.625, 1e-12);
 }
 
+TEST_F(FmuStepping, SamplesByMeanAndByEdge) {
+  const Trace trace = run(job(R"(inputs = { Boolean_in = "s.out" }
+outputs = ["x", "Boolean"]
+[simulators.s]
+model = "step"
+at = 0.6
+[signals]
+"s.out".sampling = "edge"
+"f.Boolean".sampling = "edge"
+"f.x".sampling = "mean")"));
+  EXPECT_NEAR(trace.at("f.x", 0.25), 3 * 0.375, 1e-12);
+  EXPECT_EQ(trace.at("f.Boolean", 0.599), 0);
+  EXPECT_EQ(trace.at("f.Boolean", 0.601), 1);
+}
+
 TEST_P(BothFmi, KeepsTheStepOfAnFmuThatCannotVaryIt) {
   describe(" canHandleVariableCommunicationStepSize=\"true\"", "");
   describe("=\"specimen\">", "=\"fixed specimen\">");

@@ -1,6 +1,5 @@
 // The binary of the tests' FMUs, for FMI 2 and 3 at once. It integrates x' = gain * u exactly, and
 // refuses calls that break the standard. fmi2.xml and fmi3.xml name its variables.
-#include <algorithm>
 #include <cmath>
 #include <csignal>
 #include <cstdint>
@@ -50,8 +49,13 @@ struct Specimen {
   }
 
   Status say(Status status, const std::string& text) {
-    if (logging) log(status, text.c_str());
+    if (logging && (chatty || status != ok)) log(status, text.c_str());
     return status;
+  }
+  Status select_log(bool on, std::size_t count, const char* const* categories) {
+    logging = on;
+    chatty = count != 1 || std::strcmp(*categories, "logStatusError") != 0;
+    return ok;
   }
   Status move(Mode from, Mode to) {
     if (mode != from) return say(error, "a call out of order");
@@ -90,7 +94,8 @@ struct Specimen {
       const unsigned reference = references[i];
       if ((reference == n) != (mode == configuring)) return say(error, "Set in the wrong mode");
       if (reference == u && mode == instantiated) return say(error, "an input set too early");
-      if (reference == gain && static_cast<double>(*next) == 13) return say(error, "an unlucky gain");
+      if (reference == gain && static_cast<double>(*next) == 13)
+        return say(error, "an unlucky gain");
       if (reference == u) slope = 0;
       values[reference].assign(next, next + size(reference));
       next += size(reference);
@@ -139,6 +144,7 @@ struct Specimen {
   std::function<void(Status, const char*)> log;
   bool fixed_step;
   bool logging;
+  bool chatty = true;
   Mode mode = instantiated;
   double time = 0;
   double stop = 0;
@@ -200,6 +206,9 @@ Specimen* fmi2Instantiate(const char* name, int kind, const char* guid, const ch
   return nullptr;
 }
 void fmi2FreeInstance(Specimen* s) { delete s; }
+Status fmi2SetDebugLogging(Specimen* s, int on, size_t count, const char* const* categories) {
+  return s->select_log(on != 0, count, categories);
+}
 Status fmi2SetupExperiment(Specimen* s, int, double, double start, int has_stop, double stop) {
   s->stop = stop;
   return start == 0 && has_stop != 0 ? ok : error;
@@ -251,6 +260,9 @@ Specimen* fmi3InstantiateCoSimulation(const char*, const char* token, const char
   return nullptr;
 }
 void fmi3FreeInstance(Specimen* s) { delete s; }
+Status fmi3SetDebugLogging(Specimen* s, bool on, size_t count, const char* const* categories) {
+  return s->select_log(on, count, categories);
+}
 Status fmi3EnterConfigurationMode(Specimen* s) { return s->move(instantiated, configuring); }
 Status fmi3ExitConfigurationMode(Specimen* s) { return s->move(configuring, instantiated); }
 Status fmi3EnterInitializationMode(Specimen* s, bool, double, double start, bool has_stop,
