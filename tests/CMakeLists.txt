@@ -3,12 +3,19 @@ include(${PROJECT_SOURCE_DIR}/cmake/testing.cmake)
 add_subdirectory(support)
 add_subdirectory(runtime)
 add_subdirectory(models/fmu)
+add_subdirectory(runtime/plugin)
+add_subdirectory(runtime/replay)
 add_subdirectory(models/hcs12)
 
 kpnsim_test(system_tests
   SOURCES models/ode_test.cpp models/sources_test.cpp ngspice-adapter/ngspice_test.cpp
           system/cases_test.cpp system/failure_test.cpp system/motor_study_test.cpp
           system/program_test.cpp
+  LIBRARIES kpnsim_test_support)
+
+kpnsim_test(resolution_tests
+  SOURCES resolution/monitors_test.cpp resolution/samplings_test.cpp resolution/schedules_test.cpp
+          resolution/tolerance_test.cpp
   LIBRARIES kpnsim_test_support)
 
 add_executable(hcs12_cpu_benchmark benchmarks/hcs12_cpu.cpp)
