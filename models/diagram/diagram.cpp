@@ -48,14 +48,14 @@ std::unique_ptr<Model> create(Setup& setup) {
 }
 
 std::string describe_blocks() {
-  std::string text = "a table for each block, with its `type` and that type's keys:";
+  std::string text = "a table for each block, with its `type` and that type's keys";
   for (const BlockType& type : block_types()) {
     text += "\n      " + type.name + ":";
     for (const Option& option : type.options) {
       if (option.name != "type") text += " " + option.name;
     }
   }
-  return text;
+  return text + "\n     ";
 }
 
 }  // namespace
