@@ -27,10 +27,12 @@ target_link_libraries(kpnsim_model INTERFACE fmt::fmt)
 add_subdirectory(runtime)
 add_subdirectory(models)
 add_subdirectory(ngspice-adapter)
+add_subdirectory(simtalk)
 
 add_executable(kpnsim main.cpp)
 target_link_libraries(kpnsim PRIVATE kpnsim_models kpnsim_runtime)
 add_subdirectory(jobs/motor)
+add_subdirectory(jobs/external)
 
 if(KPNSIM_TESTS)
   enable_testing()

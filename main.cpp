@@ -1,7 +1,10 @@
 // The one place where the runtime and the models meet.
 #include "models/builtin.hpp"
 #include "runtime/cli/commands.hpp"
+#include "runtime/external/external.hpp"
 
 int main(int argc, char** argv) {
-  return kpnsim::run_program(argc, argv, kpnsim::builtin_models());
+  auto models = kpnsim::builtin_models();
+  models.push_back(kpnsim::external_type());
+  return kpnsim::run_program(argc, argv, models);
 }

@@ -47,11 +47,13 @@ add_library(kpnsim_runtime STATIC
   trace/trace_path.cpp
   trace/trace_writer.cpp
   trace/tuple_table.cpp
+  transport/mpi_guests.cpp
   transport/mpi_transport.cpp)
 target_compile_definitions(kpnsim_runtime PRIVATE KPNSIM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(kpnsim_runtime
   PUBLIC kpnsim_model
   PRIVATE Boost::headers CLI11::CLI11 HDF5::HDF5 MPI::MPI_CXX OpenSSL::Crypto
           tomlplusplus::tomlplusplus)
+add_subdirectory(external)
 # The parser of the command line is large, and runs once.
 set_source_files_properties(cli/program.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -9,9 +9,10 @@ namespace kpnsim {
 struct RunOptions {
   std::filesystem::path trace;
   Terminal::Options terminal = {};
-  /// These two are as in WorkerOptions.
+  /// These are as in WorkerOptions.
   const std::atomic<int>* interrupt = nullptr;
   std::uint64_t window = 0;
+  Vigil vigil = {};
 };
 
 /// Every rank calls this with the same plan and placement, and gets the same status. The plan's

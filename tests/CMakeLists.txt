@@ -2,6 +2,7 @@ include(${PROJECT_SOURCE_DIR}/cmake/testing.cmake)
 
 add_subdirectory(support)
 add_subdirectory(runtime)
+add_subdirectory(external)
 add_subdirectory(models/hcs12)
 
 kpnsim_test(system_tests

@@ -176,6 +176,9 @@ void Worker::attend(bool idle) {
     for (int i = 0; i < most_messages_at_once && mail_.receive({}, handle);) ++i;
   }
   if (supervisor_ != nullptr) supervisor_->tick(now_);
+  if (options_.vigil && phase_ == Phase::running && !stopping_) {
+    if (const auto failure = options_.vigil(now_)) fail(exit_failed, *failure);
+  }
   const int signal = options_.interrupt != nullptr ? options_.interrupt->load() : 0;
   if (signal != 0 && !stopping_) {
     fail(exit_signal_base + signal, fmt::format("stopped by a signal: {}", strsignal(signal)));

@@ -23,12 +23,17 @@ class Supervisor {
   virtual void tick(Clock::time_point now) = 0;
 };
 
+/// Looks after what lives outside the process, whoever has the turn. It is called often during the
+/// run, and returns the message of a failure that is to end it.
+using Vigil = std::function<std::optional<std::string>(Clock::time_point now)>;
+
 struct WorkerOptions {
   std::filesystem::path output_folder;
   /// Becomes the number of a signal that asks for the run to end.
   const std::atomic<int>* interrupt = nullptr;
   /// See Network::window(); 0 leaves it to the network.
   std::uint64_t window = 0;
+  Vigil vigil = {};
 };
 
 class Worker {

@@ -7,9 +7,11 @@
 #include <algorithm>
 #include <array>
 #include <cstdlib>
+#include <sstream>
 #include <vector>
 
 #include "runtime/transport/doorbell.hpp"
+#include "runtime/transport/mpi_guests.hpp"
 
 namespace kpnsim {
 namespace {
@@ -33,8 +35,9 @@ bool let_mpi_yield(bool yield) {
 /// The ranks that share this host: whether they have a core each, and their doorbells.
 class Host {
  public:
-  explicit Host(int world_size) : doorbells_(static_cast<std::size_t>(world_size)) {
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &ranks_);
+  Host(MPI_Comm world, int world_size, int guests)
+      : doorbells_(static_cast<std::size_t>(world_size)) {
+    MPI_Comm_split_type(world, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &ranks_);
     int size = 0;
     MPI_Comm_size(ranks_, &size);
     has_all_ranks_ = size == world_size;
@@ -42,8 +45,8 @@ class Host {
     cpu_set_t cores{};
     sched_getaffinity(0, sizeof cores, &cores);
     MPI_Allreduce(MPI_IN_PLACE, &cores, sizeof cores, MPI_BYTE, MPI_BOR, ranks_);
-    crowded_ = size > CPU_COUNT(&cores);
-    hang_doorbells(size);
+    crowded_ = size + guests > CPU_COUNT(&cores);
+    hang_doorbells(world, size);
   }
   Host(const Host&) = delete;
   Host& operator=(const Host&) = delete;
@@ -59,7 +62,7 @@ class Host {
   Doorbell* doorbell(int rank) const { return doorbells_[static_cast<std::size_t>(rank)]; }
 
  private:
-  void hang_doorbells(int size) {
+  void hang_doorbells(MPI_Comm world, int size) {
     int rank = 0;
     MPI_Comm_rank(ranks_, &rank);
     // An MPI built without shared windows still works, with timed sleeps alone.
@@ -78,7 +81,7 @@ class Host {
     new (bells + rank) Doorbell;
 
     int world_rank = 0;
-    MPI_Comm_rank(MPI_COMM_WORLD, &world_rank);
+    MPI_Comm_rank(world, &world_rank);
     std::vector<int> world_ranks(static_cast<std::size_t>(size));
     MPI_Allgather(&world_rank, 1, MPI_INT, world_ranks.data(), 1, MPI_INT, ranks_);
     for (const int neighbour : world_ranks)
@@ -95,11 +98,11 @@ class Host {
 /// Sends in flight, each in a buffer that is used again when it is done.
 class Sends {
  public:
-  void start(int to, Tag tag, std::span<const Word> words) {
+  void start(MPI_Comm world, int to, Tag tag, std::span<const Word> words) {
     if (requests_.size() == buffers_.size()) buffers_.push_back(std::make_unique<Fragment>());
     Fragment& buffer = *buffers_[requests_.size()];
     std::ranges::copy(words, buffer.begin());
-    MPI_Isend(buffer.data(), static_cast<int>(words.size()), MPI_UINT64_T, to, tag, MPI_COMM_WORLD,
+    MPI_Isend(buffer.data(), static_cast<int>(words.size()), MPI_UINT64_T, to, tag, world,
               &requests_.emplace_back());
   }
 
@@ -130,12 +133,14 @@ class World final : public MpiTransport {
  public:
   World() {
     MPI_Init(nullptr, nullptr);
-    MPI_Comm_rank(MPI_COMM_WORLD, &rank_);
-    MPI_Comm_size(MPI_COMM_WORLD, &size_);
-    host_.emplace(size_);
+    guests_ = std::make_unique<MpiGuests>();
+    world_ = guests_->own_ranks();
+    MPI_Comm_rank(world_, &rank_);
+    MPI_Comm_size(world_, &size_);
+    host_.emplace(world_, size_, guests_->count_on_this_host());
     partial_.resize(static_cast<std::size_t>(size_));
     MPI_Recv_init(incoming_.data(), fragment_words, MPI_UINT64_T, MPI_ANY_SOURCE, MPI_ANY_TAG,
-                  MPI_COMM_WORLD, &receive_);
+                  world_, &receive_);
   }
   World(const World&) = delete;
   World& operator=(const World&) = delete;
@@ -145,7 +150,7 @@ class World final : public MpiTransport {
     // Keep listening until everyone's sends have left: a stopped run leaves messages unread.
     while (sends_.reap()) receive({1ms, false});
     MPI_Request everyone = MPI_REQUEST_NULL;
-    MPI_Ibarrier(MPI_COMM_WORLD, &everyone);
+    MPI_Ibarrier(world_, &everyone);
     for (int done = 0; done == 0; MPI_Test(&everyone, &done, MPI_STATUS_IGNORE)) {
       receive({1ms, false});
     }
@@ -155,6 +160,7 @@ class World final : public MpiTransport {
     }
     MPI_Request_free(&receive_);
     host_.reset();
+    guests_.reset();
     MPI_Finalize();
   }
 
@@ -163,9 +169,9 @@ class World final : public MpiTransport {
 
   void send(int to, std::span<const Word> message) override {
     for (; message.size() > fragment_words; message = message.subspan(fragment_words)) {
-      sends_.start(to, more_fragments, message.first(fragment_words));
+      sends_.start(world_, to, more_fragments, message.first(fragment_words));
     }
-    sends_.start(to, last_fragment, message);
+    sends_.start(world_, to, last_fragment, message);
     if (Doorbell* bell = host_->doorbell(to)) bell->ring();
     idle_since_.reset();
   }
@@ -191,18 +197,21 @@ class World final : public MpiTransport {
 
   void broadcast(std::string& bytes) override {
     std::uint64_t size = bytes.size();
-    MPI_Bcast(&size, 1, MPI_UINT64_T, 0, MPI_COMM_WORLD);
+    MPI_Bcast(&size, 1, MPI_UINT64_T, 0, world_);
     bytes.resize(size);
     constexpr std::uint64_t piece = 1U << 30;
     for (std::uint64_t sent = 0; sent < size; sent += piece) {
       MPI_Bcast(bytes.data() + sent, static_cast<int>(std::min(piece, size - sent)), MPI_BYTE, 0,
-                MPI_COMM_WORLD);
+                world_);
     }
     // The last collective call is over: from here on, receive() decides how to wait.
     mpi_yields_ = let_mpi_yield(false);
   }
 
   void abort(int status) override { MPI_Abort(MPI_COMM_WORLD, status); }
+
+  std::vector<std::string> guests() const override { return guests_->names(); }
+  std::unique_ptr<Link> link_to(std::size_t guest) override { return guests_->link_to(guest); }
 
  private:
   std::span<const Word> poll() {
@@ -260,6 +269,9 @@ class World final : public MpiTransport {
   }
 
   Doorbell unshared_bell_;
+  std::unique_ptr<MpiGuests> guests_;
+  /// kpnsim's own ranks.
+  MPI_Comm world_ = MPI_COMM_NULL;
   int rank_ = 0;
   int size_ = 0;
   std::optional<Host> host_;
@@ -279,10 +291,24 @@ class World final : public MpiTransport {
 }  // namespace
 
 std::optional<int> launched_rank() {
-  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"}) {
+  for (const char* name : {"Oworld__RANK", "PMIX_RANK", "PMI_RANK"}) {
     if (const char* rank = std::getenv(name)) return std::atoi(rank);
   }
   return std::nullopt;
+}
+
+bool may_have_guests() {
+  const char* programs = std::getenv("OMPI_NUM_APP_CTX");
+  return programs == nullptr || std::atoi(programs) > 1;
+}
+
+bool leads_its_program(int rank) {
+  const char* listed = std::getenv("OMPI_FIRST_RANKS");
+  std::istringstream firsts(listed != nullptr ? listed : "");
+  for (int first = 0; firsts >> first;) {
+    if (first == rank) return true;
+  }
+  return rank == 0;
 }
 
 std::unique_ptr<MpiTransport> MpiTransport::start() { return std::make_unique<World>(); }
