@@ -5,10 +5,13 @@ Times are in seconds, start at 0 and never decrease from one call to the next.
 
 from __future__ import annotations
 
+import contextlib
 import ctypes
 import functools
 import os
 import shutil
+import signal
+import threading
 from collections.abc import Iterator
 from ctypes import POINTER, c_char_p, c_double, c_int, c_void_p
 from pathlib import Path
@@ -70,6 +73,21 @@ def _library() -> ctypes.CDLL:
     raise SimTalkError("\n  ".join(["cannot load the SimTalk library", *causes, remedy]))
 
 
+@contextlib.contextmanager
+def _interruptible() -> Iterator[None]:
+    """Lets Ctrl-C end the program during a long call into C, where Python would put it off."""
+    handler = signal.getsignal(signal.SIGINT)
+    usual = handler is signal.default_int_handler
+    if not usual or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
 def _word(text: str) -> bytes:
     # C would cut a name short at a zero byte; with a space it is refused.
     return text.replace("\0", " ").encode(errors="replace")
@@ -85,9 +103,10 @@ class Connection:
 
     def __init__(self, name: str | None = None, address: str | None = None) -> None:
         self._c = _library()
-        self._link: int | None = self._c.simtalk_connect(
-            _word(name) if name else None, _word(address) if address else None
-        )
+        with _interruptible():
+            self._link: int | None = self._c.simtalk_connect(
+                _word(name) if name else None, _word(address) if address else None
+            )
         self._check()
         #: The simulator's name in the job, such as "plant[3]".
         self.name: str = self._c.simtalk_name(self._link).decode(errors="replace")
