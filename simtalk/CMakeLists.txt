@@ -22,5 +22,6 @@ foreach(target kpnsim_simtalk kpnsim_simtalk_mpi)
     LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endforeach()
 
-install(TARGETS kpnsim_simtalk kpnsim_simtalk_mpi LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+install(TARGETS kpnsim_simtalk EXPORT kpnsim_targets LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+install(TARGETS kpnsim_simtalk_mpi LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
 install(FILES include/kpnsim/simtalk.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/kpnsim)
