@@ -2,9 +2,11 @@
 #include "models/builtin.hpp"
 #include "runtime/cli/commands.hpp"
 #include "runtime/external/external.hpp"
+#include "runtime/replay/replay.hpp"
 
 int main(int argc, char** argv) {
-  auto models = kpnsim::builtin_models();
+  std::vector<kpnsim::ModelType> models = kpnsim::builtin_models();
+  models.push_back(kpnsim::replay_type());
   models.push_back(kpnsim::external_type());
   return kpnsim::run_program(argc, argv, models);
 }

@@ -32,12 +32,27 @@ void catch_signals() {
   std::signal(SIGXFSZ, SIG_IGN);
 }
 
+std::filesystem::path trace_of(const RunArguments& arguments) {
+  return arguments.trace.empty() ? std::filesystem::path(arguments.job).stem().string() + ".h5"
+                                 : arguments.trace;
+}
+
+Plan plan_on_root(const RunArguments& arguments, const std::vector<ModelType>& models) {
+  Plan plan = make_plan(arguments.job, arguments.overrides, models);
+  for (const auto& [path, streamed] : plan.streamed) {
+    std::error_code absent;
+    if (!std::filesystem::equivalent(path, trace_of(arguments), absent)) continue;
+    throw InputError(streamed.named_at,
+                     fmt::format("this run would write its own trace over \"{}\"", path),
+                     "choose another file with --trace, or rename the earlier trace");
+  }
+  return plan;
+}
+
 Outcome run_here(Plan& plan, Transport& transport, Externals& externals,
                  const RunArguments& arguments) {
   RunOptions options;
-  options.trace = arguments.trace.empty()
-                      ? std::filesystem::path(arguments.job).stem().string() + ".h5"
-                      : arguments.trace;
+  options.trace = trace_of(arguments);
   options.terminal.quiet = arguments.quiet;
   options.terminal.live = transport.rank() == root_rank && errors_reach_a_screen();
   options.interrupt = &interrupt;
@@ -82,7 +97,7 @@ int run_launched(const RunArguments& arguments, const std::vector<ModelType>& mo
   std::string refusal;
   const auto check_job = [&] {
     try {
-      plan = make_plan(arguments.job, arguments.overrides, models);
+      plan = plan_on_root(arguments, models);
     } catch (const InputError& error) {
       refusal = fmt::format("{}\n", error.what());
     }
@@ -124,7 +139,7 @@ int run_launched(const RunArguments& arguments, const std::vector<ModelType>& mo
 
 int run_command(const RunArguments& arguments, const std::vector<ModelType>& models) {
   if (const auto rank = launched_rank()) return run_launched(arguments, models, *rank);
-  Plan plan = make_plan(arguments.job, arguments.overrides, models);
+  Plan plan = plan_on_root(arguments, models);
   SoloTransport transport;
   Externals externals(plan);
   return run_here(plan, transport, externals, arguments).status;
