@@ -33,6 +33,7 @@ add_executable(kpnsim main.cpp)
 target_link_libraries(kpnsim PRIVATE kpnsim_models kpnsim_replay kpnsim_runtime)
 add_subdirectory(jobs/motor)
 add_subdirectory(jobs/external)
+add_subdirectory(jobs/fmu)
 include(cmake/plugins.cmake)
 include(cmake/install.cmake)
 
