@@ -5,6 +5,7 @@ add_subdirectory(runtime)
 add_subdirectory(models/fmu)
 add_subdirectory(runtime/plugin)
 add_subdirectory(runtime/replay)
+add_subdirectory(external)
 add_subdirectory(models/hcs12)
 
 kpnsim_test(system_tests

@@ -50,7 +50,9 @@ TEST_F(MotorStudy, TheToleranceMonitorReachesThePapersBestErrorWithATenthOfTheir
   EXPECT_THAT(last.err, testing::Not(testing::HasSubstr("warning")));
   EXPECT_LE(trace["mcu.PT0"].size() + trace["encoder.out"].size(), 1243U);
   for (const Row& row : trace["motor.speed"]) {
-    if (trace.seconds(row.end) >= 3) { ASSERT_NEAR(row.value, set_point, 0.0021 * set_point) << row; }
+    if (trace.seconds(row.end) >= 3) {
+      ASSERT_NEAR(row.value, set_point, 0.0021 * set_point) << row;
+    }
   }
   for (const int ranks : {2, 4}) {
     const Trace spread = study("adaptive", {}, ranks);
