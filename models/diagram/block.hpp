@@ -21,8 +21,8 @@ class Block {
  public:
   virtual ~Block() = default;
 
-  /// Takes the count of its input's elements, and returns that of its output's. Throws InputError if
-  /// they do not suit it. Blocks without feedthrough know their width beforehand.
+  /// Takes the count of its input's elements, and returns that of its output's. Throws InputError
+  /// if they do not suit it. Blocks without feedthrough know their width beforehand.
   virtual std::size_t connect(const std::vector<std::size_t>& widths) = 0;
   virtual void output(const Moment& moment, const double* x, Values u, double* y) const = 0;
   /// The derivatives of its states, or for a sampled block their next values.

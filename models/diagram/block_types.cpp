@@ -12,23 +12,28 @@ double BlockSetup::number(const Setting& setting) const {
   const Expression expression(setting, constants_);
   const double value = expression.evaluate();
   if (std::isfinite(value) && !expression.uses("t")) return value;
-  throw InputError(setting.place(), "this is no finite constant", "write a number, or an expression of the parameters");
+  throw InputError(setting.place(), "this is no finite constant",
+                   "write a number, or an expression of the parameters");
 }
 
 std::vector<double> BlockSetup::vector(const Setting& setting) const {
   if (!setting.is_array()) return {number(setting)};
   std::vector<double> values;
   for (const Setting& item : setting.items()) values.push_back(number(item));
-  if (values.empty()) throw InputError(setting.place(), "this list is empty", "give at least one number");
+  if (values.empty())
+    throw InputError(setting.place(), "this list is empty", "give at least one number");
   return values;
 }
 
 BlockSetup::Matrix BlockSetup::matrix(const Setting& setting) const {
-  if (!setting.is_array() || setting.items().empty() || !setting.items().front().get().is_array()) return {vector(setting)};
+  if (!setting.is_array() || setting.items().empty() || !setting.items().front().get().is_array())
+    return {vector(setting)};
   Matrix rows;
   for (const Setting& row : setting.items()) {
     if (rows.emplace_back(vector(row)).size() == rows.front().size()) continue;
-    throw InputError(row.place(), fmt::format("this row has {} numbers, and the first has {}", rows.back().size(), rows.front().size()),
+    throw InputError(row.place(),
+                     fmt::format("this row has {} numbers, and the first has {}",
+                                 rows.back().size(), rows.front().size()),
                      "make all rows equally long");
   }
   return rows;
@@ -45,13 +50,17 @@ std::pair<double, double> BlockSetup::limits() const {
 Duration BlockSetup::positive_duration(const Setting& setting) const {
   const Duration duration = setting.duration(keys.timebase());
   if (duration.ticks > 0) return duration;
-  throw InputError(setting.place(), fmt::format("{} is zero", setting.key()), "give a duration above zero");
+  throw InputError(setting.place(), fmt::format("{} is zero", setting.key()),
+                   "give a duration above zero");
 }
 
-void require_width(const std::vector<std::size_t>& widths, std::size_t wanted, const Place& place, std::string_view what) {
+void require_width(const std::vector<std::size_t>& widths, std::size_t wanted, const Place& place,
+                   std::string_view what) {
   const std::size_t given = std::reduce(widths.begin(), widths.end());
   if (given == wanted) return;
-  throw InputError(place, fmt::format("{} takes {} value{} here, and is given {}", what, wanted, wanted == 1 ? "" : "s", given),
+  throw InputError(place,
+                   fmt::format("{} takes {} value{} here, and is given {}", what, wanted,
+                               wanted == 1 ? "" : "s", given),
                    "pick an element as in \"plant[0]\", or join several as in [\"a\", \"b\"]");
 }
 
@@ -62,7 +71,9 @@ const std::vector<BlockType>& block_types() {
     add_dynamic_types(all);
     for (BlockType& type : all) {
       type.options.push_back({"type", "the kind of block", "", true});
-      if (type.has_input) type.options.push_back({"in", "a block, an input or a number, or a list of them", "", true});
+      if (type.has_input)
+        type.options.push_back(
+            {"in", "a block, an input or a number, or a list of them", "", true});
     }
     return all;
   }();

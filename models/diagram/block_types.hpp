@@ -22,7 +22,8 @@ class BlockSetup {
  public:
   using Matrix = std::vector<std::vector<double>>;
 
-  BlockSetup(Setup& keys, Scope& constants, std::shared_ptr<Scope> signals, std::vector<Term>& terms)
+  BlockSetup(Setup& keys, Scope& constants, std::shared_ptr<Scope> signals,
+             std::vector<Term>& terms)
       : keys(keys), signals(std::move(signals)), terms(terms), constants_(constants) {}
 
   double number(const Setting& setting) const;
@@ -32,8 +33,8 @@ class BlockSetup {
   /// From a list of rows, or from one row, or from one number.
   Matrix matrix(const Setting& setting) const;
   /// `min` and `max`, which are infinite where absent.
-std::pair<double, double> limits() const;
-Duration positive_duration(const Setting& setting) const;
+  std::pair<double, double> limits() const;
+  Duration positive_duration(const Setting& setting) const;
 
   Setup& keys;
   /// The parameters, the inputs and the blocks.
@@ -56,7 +57,8 @@ struct BlockType {
 const std::vector<BlockType>& block_types();
 
 /// Refuses an input of another width. `what` is like "a pid".
-void require_width(const std::vector<std::size_t>& widths, std::size_t wanted, const Place& place, std::string_view what);
+void require_width(const std::vector<std::size_t>& widths, std::size_t wanted, const Place& place,
+                   std::string_view what);
 
 void add_static_types(std::vector<BlockType>& types);
 void add_dynamic_types(std::vector<BlockType>& types);

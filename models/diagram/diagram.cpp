@@ -10,13 +10,15 @@ namespace {
 
 class Partitioned final : public Model, public Divisible {
  public:
-  Partitioned(std::shared_ptr<const Graph> graph, std::vector<Piece> pieces, std::optional<Place> hop_delay)
+  Partitioned(std::shared_ptr<const Graph> graph, std::vector<Piece> pieces,
+              std::optional<Place> hop_delay)
       : graph_(std::move(graph)), pieces_(std::move(pieces)), hop_delay_(hop_delay) {}
 
   std::vector<Divisible::Part> parts() const override {
     std::vector<Divisible::Part> all;
     all.reserve(pieces_.size());
-    for (const Piece& piece : pieces_) all.push_back({(*graph_)[piece.seed].name, load_of(*graph_, piece)});
+    for (const Piece& piece : pieces_)
+      all.push_back({(*graph_)[piece.seed].name, load_of(*graph_, piece)});
     return all;
   }
   std::unique_ptr<Model> create_part(std::size_t index, Setup& setup) override {
@@ -27,7 +29,9 @@ class Partitioned final : public Model, public Divisible {
   double output(std::size_t /*index*/, Instant /*now*/, const Inputs& /*inputs*/) override {
     throw std::logic_error("a partitioned diagram runs as its parts");
   }
-  void advance(Instant from, Instant /*to*/, const Inputs& inputs) override { output(0, from, inputs); }
+  void advance(Instant from, Instant /*to*/, const Inputs& inputs) override {
+    output(0, from, inputs);
+  }
 
  private:
   std::shared_ptr<const Graph> graph_;
@@ -41,10 +45,12 @@ std::unique_ptr<Model> create(Setup& setup) {
   const Setting& hop_delay = setup.option("hop_delay");
   if (partition == 0) {
     if (!hop_delay.flag()) return std::make_unique<Part>(setup, graph, whole(*graph));
-    throw InputError(hop_delay.key_place(), "a whole diagram has no hops to delay", "set partition to \"blocks\" or \"auto\", or remove hop_delay");
+    throw InputError(hop_delay.key_place(), "a whole diagram has no hops to delay",
+                     "set partition to \"blocks\" or \"auto\", or remove hop_delay");
   }
-  return std::make_unique<Partitioned>(graph, partition == 1 ? a_block_each(*graph) : by_feedthrough(*graph),
-                                       hop_delay.flag() ? std::optional(hop_delay.key_place()) : std::nullopt);
+  return std::make_unique<Partitioned>(
+      graph, partition == 1 ? a_block_each(*graph) : by_feedthrough(*graph),
+      hop_delay.flag() ? std::optional(hop_delay.key_place()) : std::nullopt);
 }
 
 std::string describe_blocks() {

@@ -20,7 +20,8 @@ Matrix zeros(std::size_t rows, std::size_t columns) {
 /// An integrator, or with a period a unit delay: the output is the state, and the input drives it.
 class Store final : public Block {
  public:
-  explicit Store(BlockSetup& setup, Duration sample_period) : place_(setup.keys.option("in").place()) {
+  explicit Store(BlockSetup& setup, Duration sample_period)
+      : place_(setup.keys.option("in").place()) {
     initial_states = setup.vector(setup.keys.option("initial"));
     width = initial_states.size();
     feedthrough = false;
@@ -30,8 +31,12 @@ class Store final : public Block {
     require_width(widths, width, place_, "with its `initial`, this block");
     return width;
   }
-  void output(const Moment& /*moment*/, const double* x, Values /*u*/, double* y) const override { std::copy_n(x, width, y); }
-  void evolve(const double* /*x*/, Values u, double* result) const override { std::ranges::copy(u, result); }
+  void output(const Moment& /*moment*/, const double* x, Values /*u*/, double* y) const override {
+    std::copy_n(x, width, y);
+  }
+  void evolve(const double* /*x*/, Values u, double* result) const override {
+    std::ranges::copy(u, result);
+  }
 
  private:
   Place place_;
@@ -48,17 +53,20 @@ class Linear final : public Block {
       : m_(std::move(matrices)), place_(setup.keys.option("in").place()) {
     initial_states = std::move(initial);
     width = m_.d.size();
-    feedthrough = std::ranges::any_of(m_.d, [](const auto& row) { return std::ranges::count(row, 0.0) < std::ssize(row); });
+    feedthrough = std::ranges::any_of(
+        m_.d, [](const auto& row) { return std::ranges::count(row, 0.0) < std::ssize(row); });
   }
   std::size_t connect(const std::vector<std::size_t>& widths) override {
     require_width(widths, m_.d.front().size(), place_, "this system");
     return width;
   }
   void output(const Moment& /*moment*/, const double* x, Values u, double* y) const override {
-    for (std::size_t i = 0; i < width; ++i) y[i] = dot(m_.c[i], x) + (feedthrough ? dot(m_.d[i], u.data()) : 0);
+    for (std::size_t i = 0; i < width; ++i)
+      y[i] = dot(m_.c[i], x) + (feedthrough ? dot(m_.d[i], u.data()) : 0);
   }
   void evolve(const double* x, Values u, double* result) const override {
-    for (std::size_t i = 0; i < m_.a.size(); ++i) result[i] = dot(m_.a[i], x) + dot(m_.b[i], u.data());
+    for (std::size_t i = 0; i < m_.a.size(); ++i)
+      result[i] = dot(m_.a[i], x) + dot(m_.b[i], u.data());
   }
 
  private:
@@ -71,12 +79,14 @@ class Linear final : public Block {
 };
 
 std::unique_ptr<Block> with_period(BlockSetup& setup, std::unique_ptr<Block> block) {
-  if (const Setting* period = setup.keys.find("period")) block->period = setup.positive_duration(*period);
+  if (const Setting* period = setup.keys.find("period"))
+    block->period = setup.positive_duration(*period);
   return block;
 }
 
 /// A flat list is a column where a column is what fits.
-Matrix sized_matrix(BlockSetup& setup, std::string_view key, std::optional<std::size_t> rows, std::optional<std::size_t> columns) {
+Matrix sized_matrix(BlockSetup& setup, std::string_view key, std::optional<std::size_t> rows,
+                    std::optional<std::size_t> columns) {
   const Setting& setting = setup.keys.option(key);
   Matrix matrix = setup.matrix(setting);
   if (matrix.size() == 1 && rows > 1 && matrix.front().size() == rows && columns.value_or(1) == 1) {
@@ -87,22 +97,31 @@ Matrix sized_matrix(BlockSetup& setup, std::string_view key, std::optional<std::
   const std::size_t wanted_rows = rows.value_or(matrix.size());
   const std::size_t wanted_columns = columns.value_or(matrix.front().size());
   if (matrix.size() == wanted_rows && matrix.front().size() == wanted_columns) return matrix;
-  throw InputError(setting.place(), fmt::format("{} is {} by {}, and must be {} by {}", key, matrix.size(), matrix.front().size(), wanted_rows, wanted_columns),
-                   "with n states, m inputs and p outputs, A is n by n, B n by m, C p by n and D p by m");
+  throw InputError(
+      setting.place(),
+      fmt::format("{} is {} by {}, and must be {} by {}", key, matrix.size(), matrix.front().size(),
+                  wanted_rows, wanted_columns),
+      "with n states, m inputs and p outputs, A is n by n, B n by m, C p by n and D p by m");
 }
 
 std::unique_ptr<Block> make_state_space(BlockSetup& setup) {
   const std::size_t states = setup.matrix(setup.keys.option("A")).size();
-  Linear::Matrices m{sized_matrix(setup, "A", states, states), sized_matrix(setup, "B", states, {}), zeros(states, states), {}};
+  Linear::Matrices m{sized_matrix(setup, "A", states, states),
+                     sized_matrix(setup, "B", states, {}),
+                     zeros(states, states),
+                     {}};
   for (std::size_t i = 0; i < states; ++i) m.c[i][i] = 1;
   if (setup.keys.find("C") != nullptr) m.c = sized_matrix(setup, "C", {}, states);
   const std::size_t inputs = m.b.front().size();
-  m.d = setup.keys.find("D") != nullptr ? sized_matrix(setup, "D", m.c.size(), inputs) : zeros(m.c.size(), inputs);
+  m.d = setup.keys.find("D") != nullptr ? sized_matrix(setup, "D", m.c.size(), inputs)
+                                        : zeros(m.c.size(), inputs);
   std::vector<double> initial(states);
   if (const Setting* given = setup.keys.find("x0")) {
     initial = setup.vector(*given);
     if (initial.size() != states) {
-      throw InputError(given->place(), fmt::format("x0 has {} numbers for {} states", initial.size(), states), "give one for each row of A");
+      throw InputError(given->place(),
+                       fmt::format("x0 has {} numbers for {} states", initial.size(), states),
+                       "give one for each row of A");
     }
   }
   return with_period(setup, std::make_unique<Linear>(setup, std::move(m), std::move(initial)));
@@ -118,9 +137,11 @@ std::unique_ptr<Block> make_transfer_function(BlockSetup& setup) {
   std::vector<double> numerator = coefficients("numerator");
   const std::vector<double> denominator = coefficients("denominator");
   if (denominator.empty() || numerator.size() > denominator.size()) {
-    throw InputError(setup.keys.option("denominator").place(),
-                     denominator.empty() ? "the denominator is zero" : "the numerator has a higher order than the denominator",
-                     "list the coefficients from the highest power down; add a fast pole if need be");
+    throw InputError(
+        setup.keys.option("denominator").place(),
+        denominator.empty() ? "the denominator is zero"
+                            : "the numerator has a higher order than the denominator",
+        "list the coefficients from the highest power down; add a fast pole if need be");
   }
   numerator.insert(numerator.begin(), denominator.size() - numerator.size(), 0);
   const std::size_t order = denominator.size() - 1;
@@ -131,7 +152,8 @@ std::unique_ptr<Block> make_transfer_function(BlockSetup& setup) {
     m.c[0][i] = (numerator[i + 1] - direct * denominator[i + 1]) / denominator[0];
     (i == 0 ? m.b[0][0] : m.a[i][i - 1]) = 1;
   }
-  return with_period(setup, std::make_unique<Linear>(setup, std::move(m), std::vector<double>(order)));
+  return with_period(setup,
+                     std::make_unique<Linear>(setup, std::move(m), std::vector<double>(order)));
 }
 
 double filter_rate(BlockSetup& setup) {
@@ -141,16 +163,21 @@ double filter_rate(BlockSetup& setup) {
 /// The state is the input, filtered.
 std::unique_ptr<Block> make_derivative(BlockSetup& setup) {
   const double rate = filter_rate(setup);
-  return std::make_unique<Linear>(setup, Linear::Matrices{{{-rate}}, {{rate}}, {{-rate}}, {{rate}}}, std::vector{setup.number("initial")});
+  return std::make_unique<Linear>(setup, Linear::Matrices{{{-rate}}, {{rate}}, {{-rate}}, {{rate}}},
+                                  std::vector{setup.number("initial")});
 }
 
 class Pid final : public Block {
  public:
   explicit Pid(BlockSetup& setup)
-      : kp_(setup.number("Kp")), ki_(setup.number("Ki")), kd_(setup.number("Kd")),
-        rate_(kd_ != 0 ? filter_rate(setup) : 0), place_(setup.keys.option("in").place()) {
+      : kp_(setup.number("Kp")),
+        ki_(setup.number("Ki")),
+        kd_(setup.number("Kd")),
+        rate_(kd_ != 0 ? filter_rate(setup) : 0),
+        place_(setup.keys.option("in").place()) {
     std::tie(low_, high_) = setup.limits();
-    const double range = std::isfinite(high_ - low_) ? high_ - low_ : std::min(std::abs(low_), std::abs(high_));
+    const double range =
+        std::isfinite(high_ - low_) ? high_ - low_ : std::min(std::abs(low_), std::abs(high_));
     band_ = 1e-4 * (range > 0 && std::isfinite(range) ? range : 1);
     initial_states = {setup.number("initial"), 0};
     width = 1;
@@ -175,7 +202,9 @@ class Pid final : public Block {
  private:
   enum State : std::size_t { integral, filtered };
 
-  double demand(const double* x, double error) const { return kp_ * error + x[integral] + kd_ * rate_ * (error - x[filtered]); }
+  double demand(const double* x, double error) const {
+    return kp_ * error + x[integral] + kd_ * rate_ * (error - x[filtered]);
+  }
 
   double kp_;
   double ki_;
@@ -193,21 +222,53 @@ void add_dynamic_types(std::vector<BlockType>& types) {
   const Option initial{"initial", "the output at t = 0; a list for a vector", "0"};
   const Option period{"period", "makes it a discrete system, sampled this often"};
   const Option filter{"filter", "the time constant of the derivative's filter", "\"1ms\""};
-  types.insert(
-      types.end(),
-      {{"integrator", {initial}, true, 0, [](BlockSetup& setup) { return std::make_unique<Store>(setup, Duration{}); }},
-       {"unit_delay", {initial, {"period", "the time between samples", "", true}}, true, 0,
-        [](BlockSetup& setup) { return std::make_unique<Store>(setup, setup.positive_duration(setup.keys.option("period"))); }},
-       {"derivative", {filter, {"initial", "the input before t = 0", "0"}}, true, 0, make_derivative},
-       {"pid", {{"Kp", "the proportional gain", "0"}, {"Ki", "the integral gain", "0"}, {"Kd", "the derivative gain", "0"}, filter,
-                {"min", "the lowest output"}, {"max", "the highest output"}, {"initial", "the integral term at t = 0", "0"}},
-        true, 0, [](BlockSetup& setup) { return std::make_unique<Pid>(setup); }},
-       {"transfer_function", {{"numerator", "the coefficients, from the highest power down", "", true},
-                              {"denominator", "the coefficients, from the highest power down", "", true}, period}, true, 0, make_transfer_function},
-       {"state_space", {{"A", "the matrix from states to their change", "", true}, {"B", "the matrix from inputs to the states' change", "", true},
-                        {"C", "the matrix from states to outputs; by default the outputs are the states"},
-                        {"D", "the matrix from inputs to outputs; by default zero"}, {"x0", "the states at t = 0; by default zero"}, period},
-        true, 0, make_state_space}});
+  types.insert(types.end(),
+               {{"integrator",
+                 {initial},
+                 true,
+                 0,
+                 [](BlockSetup& setup) { return std::make_unique<Store>(setup, Duration{}); }},
+                {"unit_delay",
+                 {initial, {"period", "the time between samples", "", true}},
+                 true,
+                 0,
+                 [](BlockSetup& setup) {
+                   return std::make_unique<Store>(
+                       setup, setup.positive_duration(setup.keys.option("period")));
+                 }},
+                {"derivative",
+                 {filter, {"initial", "the input before t = 0", "0"}},
+                 true,
+                 0,
+                 make_derivative},
+                {"pid",
+                 {{"Kp", "the proportional gain", "0"},
+                  {"Ki", "the integral gain", "0"},
+                  {"Kd", "the derivative gain", "0"},
+                  filter,
+                  {"min", "the lowest output"},
+                  {"max", "the highest output"},
+                  {"initial", "the integral term at t = 0", "0"}},
+                 true,
+                 0,
+                 [](BlockSetup& setup) { return std::make_unique<Pid>(setup); }},
+                {"transfer_function",
+                 {{"numerator", "the coefficients, from the highest power down", "", true},
+                  {"denominator", "the coefficients, from the highest power down", "", true},
+                  period},
+                 true,
+                 0,
+                 make_transfer_function},
+                {"state_space",
+                 {{"A", "the matrix from states to their change", "", true},
+                  {"B", "the matrix from inputs to the states' change", "", true},
+                  {"C", "the matrix from states to outputs; by default the outputs are the states"},
+                  {"D", "the matrix from inputs to outputs; by default zero"},
+                  {"x0", "the states at t = 0; by default zero"},
+                  period},
+                 true,
+                 0,
+                 make_state_space}});
 }
 
 }  // namespace kpnsim::diagram

@@ -29,12 +29,14 @@ Term read_term(const Setting& setting, const BlockType& type) {
   bool valid = !term.name.empty() && term.name.find_first_of("+-*/()") == std::string::npos;
   if (open != std::string::npos) {
     const char* const last = text.data() + text.size() - 1;
-    const auto [end, error] = std::from_chars(text.data() + open + 1, last + 1, term.element.emplace());
+    const auto [end, error] =
+        std::from_chars(text.data() + open + 1, last + 1, term.element.emplace());
     valid = valid && error == std::errc{} && end == last && *last == ']';
   }
   if (valid) return term;
   throw InputError(setting.place(), fmt::format("cannot read \"{}\"", setting.text()),
-                   "write \"name\" or \"name[0]\"; a sum's term may start with -, and a product's with /. For arithmetic, use an expression block");
+                   "write \"name\" or \"name[0]\"; a sum's term may start with -, and a product's "
+                   "with /. For arithmetic, use an expression block");
 }
 
 const BlockType& type_of(const Setting& table) {
@@ -53,7 +55,9 @@ class GraphReader {
 
   Graph read() {
     const auto blocks = setup_.option("blocks").entries();
-    if (blocks.empty()) throw InputError(setup_.option("blocks").place(), "the diagram has no blocks", "add at least one");
+    if (blocks.empty())
+      throw InputError(setup_.option("blocks").place(), "the diagram has no blocks",
+                       "add at least one");
     for (const Setting& parameter : setup_.option("parameters").entries()) {
       constants_.define(parameter, parameter_role, parameter.number());
       signals_->define(parameter, parameter_role, parameter.number());
@@ -88,27 +92,34 @@ class GraphReader {
     if (const auto found = indices_.find(name); found != indices_.end()) return found->second;
     std::vector<std::string> names;
     for (const Vertex& vertex : graph_) names.push_back(vertex.name);
-    throw InputError(place, fmt::format("no block or input named \"{}\"", name),
-                     name.find('.') == std::string::npos ? suggest(name, names)
-                         : fmt::format("bring the signal in with inputs = {{ u = \"{}\" }}, and read \"u\"", name));
+    throw InputError(
+        place, fmt::format("no block or input named \"{}\"", name),
+        name.find('.') == std::string::npos
+            ? suggest(name, names)
+            : fmt::format("bring the signal in with inputs = {{ u = \"{}\" }}, and read \"u\"",
+                          name));
   }
 
   void read_block(const Setting& table) {
     const BlockType& type = type_of(table);
-    const auto keys = setup_.nested(table, fmt::format("the {} block \"{}\"", type.name, table.key()), type.options);
+    const auto keys = setup_.nested(
+        table, fmt::format("the {} block \"{}\"", type.name, table.key()), type.options);
     const std::size_t index = indices_.at(table.key());
     std::vector<Term>& terms = terms_[index];
     if (type.has_input) {
       const Setting& in = keys->option("in");
-      for (const Setting& term : in.is_array() ? in.items() : Setting::List{in}) terms.push_back(read_term(term, type));
-      if (terms.empty()) throw InputError(in.place(), "this block reads nothing", "list at least one term");
+      for (const Setting& term : in.is_array() ? in.items() : Setting::List{in})
+        terms.push_back(read_term(term, type));
+      if (terms.empty())
+        throw InputError(in.place(), "this block reads nothing", "list at least one term");
     }
     BlockSetup setup(*keys, constants_, signals_, terms);
     graph_[index].block = type.create(setup);
     for (const Term& term : terms) {
       Link& link = graph_[index].links.emplace_back();
       link.number = term.number;
-      if (const auto parameter = parameters_.find(term.name); parameter != parameters_.end() && !term.element) {
+      if (const auto parameter = parameters_.find(term.name);
+          parameter != parameters_.end() && !term.element) {
         link.number = parameter->second;
       } else if (!term.name.empty()) {
         link.from = index_of(term.name, term.place);
@@ -125,7 +136,9 @@ class GraphReader {
     }
     for (std::size_t i = 0; !graph_[i].block; ++i) {
       if (read[i]) continue;
-      throw InputError(graph_[i].place, fmt::format("no block reads the input \"{}\"", graph_[i].name), "name it in a block's `in`, or remove it");
+      throw InputError(graph_[i].place,
+                       fmt::format("no block reads the input \"{}\"", graph_[i].name),
+                       "name it in a block's `in`, or remove it");
     }
   }
 
@@ -135,7 +148,9 @@ class GraphReader {
     for (Vertex& vertex : graph_) vertex.published = false;
     for (const Setting& name : outputs->items()) {
       Vertex& vertex = graph_[index_of(name.text(), name.place())];
-      if (!vertex.block) throw InputError(name.place(), fmt::format("\"{}\" is an input", vertex.name), "list blocks here");
+      if (!vertex.block)
+        throw InputError(name.place(), fmt::format("\"{}\" is an input", vertex.name),
+                         "list blocks here");
       vertex.published = true;
     }
   }
@@ -155,8 +170,10 @@ class GraphReader {
           graph_[at].rank = order.size();
           order.push_back(at);
           path.pop_back();
-        } else if (const auto from = graph_[at].links[next_link[at]++].from; from && marks[*from] != Mark::done) {
-          if (marks[*from] == Mark::open) throw algebraic_loop(path, *from, terms_[at][next_link[at] - 1].place);
+        } else if (const auto from = graph_[at].links[next_link[at]++].from;
+                   from && marks[*from] != Mark::done) {
+          if (marks[*from] == Mark::open)
+            throw algebraic_loop(path, *from, terms_[at][next_link[at] - 1].place);
           path.push_back(*from);
         }
       }
@@ -164,14 +181,20 @@ class GraphReader {
     return order;
   }
 
-  InputError algebraic_loop(const std::vector<std::size_t>& path, std::size_t start, const Place& place) const {
+  InputError algebraic_loop(const std::vector<std::size_t>& path, std::size_t start,
+                            const Place& place) const {
     std::string names = graph_[start].name;
     for (std::size_t i = path.size(); i-- > 0;) {
       names += " -> " + graph_[path[i]].name;
       if (path[i] == start) break;
     }
-    return {place, fmt::format("this is an algebraic loop, as each block in it depends directly on the one before: {}", names),
-            "put an integrator, a unit_delay or a lag such as 1/(0.001 s + 1) in the loop, or solve it by hand"};
+    return {
+        place,
+        fmt::format(
+            "this is an algebraic loop, as each block in it depends directly on the one before: {}",
+            names),
+        "put an integrator, a unit_delay or a lag such as 1/(0.001 s + 1) in the loop, or solve it "
+        "by hand"};
   }
 
   void connect(std::size_t index) {
@@ -184,14 +207,17 @@ class GraphReader {
       link.first = term.element.value_or(0);
       link.count = term.element ? 1 : whole;
       if (link.first >= whole) {
-        throw InputError(term.place, fmt::format("\"{}\" has no element {}", term.name, link.first), fmt::format("its last is {}[{}]", term.name, whole - 1));
+        throw InputError(term.place, fmt::format("\"{}\" has no element {}", term.name, link.first),
+                         fmt::format("its last is {}[{}]", term.name, whole - 1));
       }
       widths.push_back(link.count);
     }
     vertex.block->width = vertex.block->connect(widths);
     if (vertex.block->width <= widest_vector) return;
-    throw InputError(vertex.place, fmt::format("\"{}\" has {} elements", vertex.name, vertex.block->width),
-                     fmt::format("a block gives up to {}; for many copies of a system, use an ensemble", widest_vector));
+    throw InputError(
+        vertex.place, fmt::format("\"{}\" has {} elements", vertex.name, vertex.block->width),
+        fmt::format("a block gives up to {}; for many copies of a system, use an ensemble",
+                    widest_vector));
   }
 
   static constexpr std::size_t widest_vector = 10'000;

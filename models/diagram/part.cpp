@@ -49,14 +49,16 @@ void Part::take_inputs(Instant now, const Inputs& inputs) {
 
 void Part::evaluate(double t, const double* states, Instant sampling) {
   const auto values = system_.values();
-  for (std::size_t i = 0; i < ramps_.size(); ++i) values[i] = ramps_[i].first + ramps_[i].second * (t - since_);
+  for (std::size_t i = 0; i < ramps_.size(); ++i)
+    values[i] = ramps_[i].first + ramps_[i].second * (t - since_);
   system_.evaluate({stretch_, t - timebase_.seconds(stretch_), t}, states, sampling);
   evaluated_ = Instant::never();
 }
 
 void Part::exchange(Instant now, const Inputs& inputs) {
   bool current = evaluated_ == now;
-  for (std::size_t i = 0; current && i < ramps_.size(); ++i) current = ramps_[i] == std::pair(inputs[i], inputs.slope(i));
+  for (std::size_t i = 0; current && i < ramps_.size(); ++i)
+    current = ramps_[i] == std::pair(inputs[i], inputs.slope(i));
   if (current) return;
   take_inputs(now, inputs);
   evaluate(since_, states_.data(), now);
@@ -72,11 +74,14 @@ double Part::output(std::size_t index, Instant now, const Inputs& inputs) {
 std::optional<double> Part::slope(std::size_t index, Instant now, const Inputs& inputs) {
   exchange(now, inputs);
   if (!slopes_.empty()) return slopes_[index];
-  const double nudge = nudge_at(since_, timebase_.seconds(last_advance_.ticks > 0 ? last_advance_ : run_->finest_resolution()));
+  const double nudge = nudge_at(
+      since_,
+      timebase_.seconds(last_advance_.ticks > 0 ? last_advance_ : run_->finest_resolution()));
   StateVector rates(states_.size()), moved(states_.size());
   system_.derivatives(states_.data(), rates.data());
   const auto after = [&](double dt) {
-    for (std::size_t i = 0; i < moved.size(); ++i) moved[i] = dt == 0 ? states_[i] : states_[i] + rates[i] * dt;
+    for (std::size_t i = 0; i < moved.size(); ++i)
+      moved[i] = dt == 0 ? states_[i] : states_[i] + rates[i] * dt;
     evaluate(since_ + dt, moved.data());
     std::vector<double> values(outputs_.size());
     for (std::size_t i = 0; i < values.size(); ++i) values[i] = value(i);
@@ -84,7 +89,8 @@ std::optional<double> Part::slope(std::size_t index, Instant now, const Inputs& 
   };
   const auto later = after(nudge), earlier = after(-nudge), here = after(0);
   evaluated_ = now;
-  for (std::size_t i = 0; i < here.size(); ++i) slopes_.push_back(smooth_difference(later[i] - here[i], here[i] - earlier[i]) / nudge);
+  for (std::size_t i = 0; i < here.size(); ++i)
+    slopes_.push_back(smooth_difference(later[i] - here[i], here[i] - earlier[i]) / nudge);
   return slopes_[index];
 }
 
@@ -124,7 +130,8 @@ void Part::evaluate_afresh(double t, const double* states, const Inputs& inputs)
   evaluate(t, states);
 }
 
-void Part::derivatives_at(double t, const double* states, const Inputs& inputs, double* derivatives) {
+void Part::derivatives_at(double t, const double* states, const Inputs& inputs,
+                          double* derivatives) {
   evaluate_afresh(t, states, inputs);
   system_.derivatives(states, derivatives);
 }

@@ -22,8 +22,10 @@ class Part final : public Model, public Continuous, private Dynamics, private St
 
   bool is_continuous() const override { return !system_.is_sampled(); }
   std::vector<double> initial_states() const override { return system_.initial_states(); }
-  void derivatives_at(double t, const double* states, const Inputs& inputs, double* derivatives) override;
-  double output_at(std::size_t index, double t, const double* states, const Inputs& inputs) override;
+  void derivatives_at(double t, const double* states, const Inputs& inputs,
+                      double* derivatives) override;
+  double output_at(std::size_t index, double t, const double* states,
+                   const Inputs& inputs) override;
 
  private:
   void derivatives(double t, const double* x, double* dxdt) override;

@@ -58,7 +58,8 @@ std::vector<Piece> by_feedthrough(const Graph& graph) {
     }
     gather(feeder ? *feeder : begin_piece(block), block);
   }
-  for (std::size_t i = 0; i < pieces.size(); ++i) pieces[i].blocks.assign(members[i].begin(), members[i].end());
+  for (std::size_t i = 0; i < pieces.size(); ++i)
+    pieces[i].blocks.assign(members[i].begin(), members[i].end());
   return pieces;
 }
 

@@ -16,8 +16,8 @@ struct Piece {
 Piece whole(const Graph& graph);
 std::vector<Piece> a_block_each(const Graph& graph);
 
-/// The rule of Ma and Song: each block without feedthrough takes the feedthrough blocks that lead to
-/// it, so no signal passes through one part to reach another. A block that leads to several is
+/// The rule of Ma and Song: each block without feedthrough takes the feedthrough blocks that lead
+/// to it, so no signal passes through one part to reach another. A block that leads to several is
 /// computed in each; one that leads to none joins a part that feeds it.
 std::vector<Piece> by_feedthrough(const Graph& graph);
 

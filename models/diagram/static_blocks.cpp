@@ -15,7 +15,9 @@ template <class Function>
 class Elementwise final : public Block {
  public:
   explicit Elementwise(Function function) : function_(std::move(function)) {}
-  std::size_t connect(const std::vector<std::size_t>& widths) override { return std::reduce(widths.begin(), widths.end()); }
+  std::size_t connect(const std::vector<std::size_t>& widths) override {
+    return std::reduce(widths.begin(), widths.end());
+  }
   void output(const Moment& /*moment*/, const double* /*x*/, Values u, double* y) const override {
     std::ranges::transform(u, y, function_);
   }
@@ -31,7 +33,8 @@ std::unique_ptr<Block> elementwise(Function function) {
 
 class MatrixGain final : public Block {
  public:
-  explicit MatrixGain(BlockSetup& setup) : rows_(setup.matrix(setup.keys.option("gain"))), place_(setup.keys.option("in").place()) {}
+  explicit MatrixGain(BlockSetup& setup)
+      : rows_(setup.matrix(setup.keys.option("gain"))), place_(setup.keys.option("in").place()) {}
   std::size_t connect(const std::vector<std::size_t>& widths) override {
     require_width(widths, rows_.front().size(), place_, "this gain");
     return rows_.size();
@@ -48,15 +51,18 @@ class MatrixGain final : public Block {
 /// A sum or a product, element by element. A scalar term applies to every element.
 class Combination final : public Block {
  public:
-  Combination(const BlockSetup& setup, bool multiplies) : terms_(setup.terms), multiplies_(multiplies) {}
+  Combination(const BlockSetup& setup, bool multiplies)
+      : terms_(setup.terms), multiplies_(multiplies) {}
 
   std::size_t connect(const std::vector<std::size_t>& widths) override {
     widths_ = widths;
     const std::size_t widest = std::ranges::max(widths);
     for (std::size_t i = 0; i < widths.size(); ++i) {
       if (widths[i] == 1 || widths[i] == widest) continue;
-      throw InputError(terms_[i].place, fmt::format("this term has {} elements, and another has {}", widths[i], widest),
-                       "combine vectors of one width, or a vector with scalars");
+      throw InputError(
+          terms_[i].place,
+          fmt::format("this term has {} elements, and another has {}", widths[i], widest),
+          "combine vectors of one width, or a vector with scalars");
     }
     return widest;
   }
@@ -67,7 +73,8 @@ class Combination final : public Block {
       const bool inverted = terms_[term].inverted;
       for (std::size_t i = 0; i < width; ++i) {
         const double value = u[widths_[term] == 1 ? 0 : i];
-        y[i] = multiplies_ ? (inverted ? y[i] / value : y[i] * value) : (inverted ? y[i] - value : y[i] + value);
+        y[i] = multiplies_ ? (inverted ? y[i] / value : y[i] * value)
+                           : (inverted ? y[i] - value : y[i] + value);
       }
     }
   }
@@ -80,12 +87,14 @@ class Combination final : public Block {
 
 class Formula final : public Block {
  public:
-  explicit Formula(BlockSetup& setup) : scope_(setup.signals), expression_(setup.keys.option("value"), *scope_) {
+  explicit Formula(BlockSetup& setup)
+      : scope_(setup.signals), expression_(setup.keys.option("value"), *scope_) {
     for (const std::string& name : expression_.used()) {
       double* variable = scope_->find(name, parameter_role);
       if (variable == nullptr) continue;
       variables_.push_back(variable);
-      setup.terms.push_back({.name = name, .element = {}, .place = setup.keys.option("value").place()});
+      setup.terms.push_back(
+          {.name = name, .element = {}, .place = setup.keys.option("value").place()});
     }
     terms_ = setup.terms;
   }
@@ -93,8 +102,11 @@ class Formula final : public Block {
   std::size_t connect(const std::vector<std::size_t>& widths) override {
     for (std::size_t i = 0; i < widths.size(); ++i) {
       if (widths[i] == 1) continue;
-      throw InputError(terms_[i].place, fmt::format("\"{}\" is a vector, and an expression reads scalars", terms_[i].name),
-                       fmt::format("add a block such as {{ type = \"sum\", in = \"{}[0]\" }}, and read that", terms_[i].name));
+      throw InputError(
+          terms_[i].place,
+          fmt::format("\"{}\" is a vector, and an expression reads scalars", terms_[i].name),
+          fmt::format("add a block such as {{ type = \"sum\", in = \"{}[0]\" }}, and read that",
+                      terms_[i].name));
     }
     return 1;
   }
@@ -137,32 +149,61 @@ std::unique_ptr<Block> make_saturation(BlockSetup& setup) {
   if (setup.keys.find("min") == nullptr && setup.keys.find("max") == nullptr) {
     throw InputError(setup.keys.place(), "this saturation has no limit", "add min, max or both");
   }
-  return elementwise([limits = setup.limits()](double u) { return std::clamp(u, limits.first, limits.second); });
+  return elementwise(
+      [limits = setup.limits()](double u) { return std::clamp(u, limits.first, limits.second); });
 }
 
 std::unique_ptr<Block> make_quantiser(BlockSetup& setup) {
   const double step = setup.number("step");
-  if (step <= 0) throw InputError(setup.keys.option("step").place(), "step is not above zero", "give the distance between two levels");
+  if (step <= 0)
+    throw InputError(setup.keys.option("step").place(), "step is not above zero",
+                     "give the distance between two levels");
   const bool down = setup.keys.option("rounding").choice({"nearest", "down"}) == 1;
-  return elementwise([=](double u) { return step * (down ? std::floor(u / step) : std::round(u / step)); });
+  return elementwise(
+      [=](double u) { return step * (down ? std::floor(u / step) : std::round(u / step)); });
 }
 
 }  // namespace
 
 void add_static_types(std::vector<BlockType>& types) {
-  types.insert(
-      types.end(),
-      {{"gain", {{"gain", "a number, or a matrix as a list of rows", "", true}}, true, 0, make_gain},
-       {"sum", {}, true, '-', [](BlockSetup& setup) { return std::make_unique<Combination>(setup, false); }},
-       {"product", {}, true, '/', [](BlockSetup& setup) { return std::make_unique<Combination>(setup, true); }},
-       {"saturation", {{"min", "the lowest output"}, {"max", "the highest output"}}, true, 0, make_saturation},
-       {"quantiser", {{"step", "the distance between two levels", "", true}, {"rounding", "\"nearest\" or \"down\"", "\"nearest\""}}, true, 0, make_quantiser},
-       {"expression", {{"value", "an expression of t, parameters, inputs and blocks", "", true}}, false, 0,
-        [](BlockSetup& setup) { return std::make_unique<Formula>(setup); }}});
-  for (const ModelType& source : {constant_type(), step_type(), pulse_type(), sine_type(), table_type()}) {
-    types.push_back({source.name, source.options, false, 0, [name = source.name](BlockSetup& setup) {
-                       return std::make_unique<Stimulus>(read_waveform(name, setup.keys));
-                     }});
+  types.insert(types.end(),
+               {{"gain",
+                 {{"gain", "a number, or a matrix as a list of rows", "", true}},
+                 true,
+                 0,
+                 make_gain},
+                {"sum",
+                 {},
+                 true,
+                 '-',
+                 [](BlockSetup& setup) { return std::make_unique<Combination>(setup, false); }},
+                {"product",
+                 {},
+                 true,
+                 '/',
+                 [](BlockSetup& setup) { return std::make_unique<Combination>(setup, true); }},
+                {"saturation",
+                 {{"min", "the lowest output"}, {"max", "the highest output"}},
+                 true,
+                 0,
+                 make_saturation},
+                {"quantiser",
+                 {{"step", "the distance between two levels", "", true},
+                  {"rounding", "\"nearest\" or \"down\"", "\"nearest\""}},
+                 true,
+                 0,
+                 make_quantiser},
+                {"expression",
+                 {{"value", "an expression of t, parameters, inputs and blocks", "", true}},
+                 false,
+                 0,
+                 [](BlockSetup& setup) { return std::make_unique<Formula>(setup); }}});
+  for (const ModelType& source :
+       {constant_type(), step_type(), pulse_type(), sine_type(), table_type()}) {
+    types.push_back(
+        {source.name, source.options, false, 0, [name = source.name](BlockSetup& setup) {
+           return std::make_unique<Stimulus>(read_waveform(name, setup.keys));
+         }});
   }
 }
 

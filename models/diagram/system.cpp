@@ -34,7 +34,8 @@ System::System(std::shared_ptr<const Graph> graph, const Piece& piece) : graph_(
     Step step{&block, vertex, offset(vertex), states.size(), {}, Instant{}};
     states.insert(states.end(), block.initial_states.begin(), block.initial_states.end());
     for (const Link& link : all[vertex].links) {
-      for (std::size_t i = 0; i < link.count; ++i) step.sources.push_back(link.from ? offset(*link.from) + link.first + i : values_.size());
+      for (std::size_t i = 0; i < link.count; ++i)
+        step.sources.push_back(link.from ? offset(*link.from) + link.first + i : values_.size());
       if (!link.from) values_.push_back(link.number);
     }
     gathered_.resize(std::max(gathered_.size(), step.sources.size()));
@@ -49,7 +50,8 @@ std::map<std::size_t, std::vector<std::size_t>> System::feedthrough() const {
   for (const Step& step : steps_) {
     std::set<std::size_t> found;
     for (const Link& link : graph()[step.vertex].links) {
-      if (link.from && step.block->feedthrough) found.insert(reaching[*link.from].begin(), reaching[*link.from].end());
+      if (link.from && step.block->feedthrough)
+        found.insert(reaching[*link.from].begin(), reaching[*link.from].end());
     }
     reaching[step.vertex].assign(found.begin(), found.end());
   }
@@ -75,7 +77,8 @@ void System::evaluate(const Moment& moment, const double* states, Instant sampli
     const bool sampled = step.block->period.ticks > 0;
     if (sampled && step.due != sampling) continue;
     const double* own = (sampled ? sampled_states_.data() : states) + step.state;
-    step.block->output(moment, own, step.block->feedthrough ? gather(step) : Values{}, &values_[step.output]);
+    step.block->output(moment, own, step.block->feedthrough ? gather(step) : Values{},
+                       &values_[step.output]);
   }
 }
 
@@ -91,7 +94,8 @@ void System::commit_samples(Instant now) {
     Step& step = steps_[index];
     if (step.due != now) continue;
     step.block->evolve(sampled_states_.data() + step.state, gather(step), updated_.data());
-    std::copy_n(updated_.begin(), step.block->initial_states.size(), sampled_states_.data() + step.state);
+    std::copy_n(updated_.begin(), step.block->initial_states.size(),
+                sampled_states_.data() + step.state);
     step.due = now + step.block->period;
   }
 }

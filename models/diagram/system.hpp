@@ -7,7 +7,8 @@
 
 namespace kpnsim::diagram {
 
-/// Its values start with its inputs: the elements of each vertex that it reads and does not compute.
+/// Its values start with its inputs: the elements of each vertex that it reads and does not
+/// compute.
 class System {
  public:
   System(std::shared_ptr<const Graph> graph, const Piece& piece);

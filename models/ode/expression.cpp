@@ -106,7 +106,8 @@ double& Scope::define(const Setting& named, std::string_view role, double value)
 
 double* Scope::find(const std::string& name, std::string_view except_role) {
   const auto found = variables_.find(name);
-  return found != variables_.end() && found->second.role != except_role ? &found->second.value : nullptr;
+  return found != variables_.end() && found->second.role != except_role ? &found->second.value
+                                                                        : nullptr;
 }
 
 Expression::Expression(const Setting& setting, Scope& scope)

@@ -24,10 +24,11 @@ class Scope {
   /// Refuses a key that is no identifier, or is taken. `role` is like "a state".
   double& define(const Setting& named, std::string_view role, double value);
 
- /// The value of a name that is defined in any role but one; otherwise null.
-double* find(const std::string& name, std::string_view except_role);
+  /// The value of a name that is defined in any role but one; otherwise null.
+  double* find(const std::string& name, std::string_view except_role);
 
-private: friend class Expression;
+ private:
+  friend class Expression;
   struct Variable {
     double value;
     std::string_view role;
@@ -46,7 +47,7 @@ class Expression {
 
   double evaluate() const;
   bool uses(const std::string& name) const;
-const std::vector<std::string>& used() const { return used_; }
+  const std::vector<std::string>& used() const { return used_; }
 
  private:
   std::unique_ptr<mu::Parser> parser_;

@@ -35,7 +35,9 @@ inline double smooth_difference(double forward, double backward) {
 
 /// The time over which to take a slope by differences, in a model that advances by `step`. It is
 /// exactly the difference of two doubles.
-inline double nudge_at(double t, double step) { return (t + std::fmax(1e-4 * step, 1e-10 * t)) - t; }
+inline double nudge_at(double t, double step) {
+  return (t + std::fmax(1e-4 * step, 1e-10 * t)) - t;
+}
 
 /// Cash-Karp 5(4).
 std::unique_ptr<Stepper> make_explicit_stepper();

@@ -106,7 +106,12 @@ std::unique_ptr<Waveform> make_table(Setup& setup) {
 }  // namespace
 
 std::unique_ptr<Waveform> read_waveform(const std::string& type, Setup& setup) {
-  static const std::map<std::string, std::unique_ptr<Waveform> (*)(Setup&)> makers{{"constant", make_constant}, {"step", make_step}, {"pulse", make_pulse}, {"sine", make_sine}, {"table", make_table}};
+  static const std::map<std::string, std::unique_ptr<Waveform> (*)(Setup&)> makers{
+      {"constant", make_constant},
+      {"step", make_step},
+      {"pulse", make_pulse},
+      {"sine", make_sine},
+      {"table", make_table}};
   return makers.at(type)(setup);
 }
 

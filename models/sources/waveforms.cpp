@@ -54,9 +54,12 @@ class SineWave final : public Waveform, Sine {
     return amplitude * 2 * pi * frequency * std::cos(angle(time));
   }
 
-  double carried_on(Instant time, double seconds) const override { return offset + amplitude * std::sin(angle(time) + 2 * pi * frequency * seconds); }
+  double carried_on(Instant time, double seconds) const override {
+    return offset + amplitude * std::sin(angle(time) + 2 * pi * frequency * seconds);
+  }
 
-double mean(Instant from, Instant to) const override { const double half = pi * frequency * timebase_.seconds(to - from);
+  double mean(Instant from, Instant to) const override {
+    const double half = pi * frequency * timebase_.seconds(to - from);
     return offset +
            amplitude * std::sin(angle(from) + half) * (half == 0 ? 1 : std::sin(half) / half);
   }

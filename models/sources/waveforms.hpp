@@ -13,8 +13,10 @@ class Waveform {
   /// Just after the time, per second.
   virtual double slope(Instant time) const = 0;
   /// The value some seconds from a time, if no switch came in between.
-virtual double carried_on(Instant time, double seconds) const { return value(time) + slope(time) * seconds; }
-virtual double mean(Instant from, Instant to) const = 0;
+  virtual double carried_on(Instant time, double seconds) const {
+    return value(time) + slope(time) * seconds;
+  }
+  virtual double mean(Instant from, Instant to) const = 0;
   virtual Switch next_switch(Instant after) const = 0;
   /// The next time at which it can turn back.
   virtual Instant next_corner(Instant after) const { return next_switch(after).at; }

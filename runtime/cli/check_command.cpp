@@ -76,8 +76,9 @@ std::string describe(const Plan& plan, const SignalPlan& signal) {
 
 std::string describe_delay(const Plan& plan, const SignalPlan& signal, Duration delay) {
   const bool in_steps = signal.has_fixed_resolution() && delay.ticks % signal.nominal.ticks == 0;
-  return ", accumulated delay " + (in_steps ? count_of(static_cast<std::size_t>(delay.ticks / signal.nominal.ticks), "step")
-   : format_seconds(plan.timebase.seconds(delay)));
+  return ", accumulated delay " +
+         (in_steps ? count_of(static_cast<std::size_t>(delay.ticks / signal.nominal.ticks), "step")
+                   : format_seconds(plan.timebase.seconds(delay)));
 }
 
 void describe_monitor(const Plan& plan, const SimulatorPlan& monitor) {
@@ -109,7 +110,8 @@ int check_command(const JobArguments& arguments, const std::vector<ModelType>& m
   Plan plan = make_plan(arguments.job, arguments.overrides, models, {}, PluginUse::inspect);
   Terminal terminal({});
   for (const std::string& warning : plan.warnings) terminal.notice(warning);
-  load_each_model(plan, terminal); const std::vector<Duration> delays = accumulated_delays(plan);
+  load_each_model(plan, terminal);
+  const std::vector<Duration> delays = accumulated_delays(plan);
 
   for (const SimulatorPlan& simulator : plan.simulators) {
     if (simulator.watcher != nullptr) {
@@ -118,7 +120,9 @@ int check_command(const JobArguments& arguments, const std::vector<ModelType>& m
     }
     const bool unloaded = !simulator.unloaded_plugin.empty();
     const bool is_part = simulator.name != simulator.table_name();
-fmt::print("{} ({}{}{})\n", simulator.name, simulator.model_name, unloaded ? ", not loaded" : "", is_part ? fmt::format(", load {:.2g}", simulator.load) : "");
+    fmt::print("{} ({}{}{})\n", simulator.name, simulator.model_name,
+               unloaded ? ", not loaded" : "",
+               is_part ? fmt::format(", load {:.2g}", simulator.load) : "");
     for (const InputPlan& input : simulator.inputs) {
       const bool wired = input.place.file != nullptr && !input.is_command;
       if (wired) fmt::print("  in   {} = {}\n", input.name, describe(plan, input));
@@ -130,8 +134,9 @@ fmt::print("{} ({}{}{})\n", simulator.name, simulator.model_name, unloaded ? ", 
         continue;
       }
       const SignalPlan& planned = plan.signals[signal];
-fmt::print("  out  {}: {}{}\n", planned.name, describe(plan, planned),
- is_part || delays[signal].ticks > 0 ? describe_delay(plan, planned, delays[signal]) : "");
+      fmt::print(
+          "  out  {}: {}{}\n", planned.name, describe(plan, planned),
+          is_part || delays[signal].ticks > 0 ? describe_delay(plan, planned, delays[signal]) : "");
     }
   }
   if (name_unloaded_plugins(plan)) {

@@ -77,7 +77,9 @@ std::unique_ptr<Model> Catalogue::create(const Node& table, const Node& model, P
     return std::make_unique<StandIn>(table, ports);
   }
   const std::size_t type = model.choice(shelf.names);
-  keys_ = &shelf.keys[type]; keys_->check(table); SimulatorSetup setup(plan_, table, *keys_, ports);
+  keys_ = &shelf.keys[type];
+  keys_->check(table);
+  SimulatorSetup setup(plan_, table, *keys_, ports);
   return shelf.types[type].create(setup);
 }
 

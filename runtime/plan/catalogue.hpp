@@ -12,10 +12,10 @@ class Catalogue {
   /// Checks a table's keys and creates its model, for the last of the plan's simulators.
   std::unique_ptr<Model> create(const Node& table, const Node& model, Ports& ports);
 
- /// Those of the model last created.
-const Keys& keys() const { return *keys_; }
+  /// Those of the model last created.
+  const Keys& keys() const { return *keys_; }
 
-private:
+ private:
   struct Shelf {
     explicit Shelf(std::vector<ModelType> all);
     std::vector<ModelType> types;
@@ -27,7 +27,8 @@ private:
   void refuse_misnamed_plugin(const Node& table, const Node& model) const;
 
   Plan& plan_;
-  PluginUse use_; const Keys* keys_ = nullptr;
+  PluginUse use_;
+  const Keys* keys_ = nullptr;
   Shelf built_in_;
   /// Empty shelves, if plugins are only inspected.
   std::map<const File*, Shelf> plugins_;

@@ -4,7 +4,8 @@
 
 namespace kpnsim {
 
-/// By Tarjan's method. It keeps its own stack, because a chain of simulators can be longer than the call stack is deep.
+/// By Tarjan's method. It keeps its own stack, because a chain of simulators can be longer than the
+/// call stack is deep.
 Graph components(const Graph& edges) {
   constexpr auto unseen = static_cast<std::size_t>(-1);
   Graph result;

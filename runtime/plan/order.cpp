@@ -11,7 +11,6 @@
 namespace kpnsim {
 namespace {
 
-
 constexpr std::size_t none = static_cast<std::size_t>(-1);
 
 bool is_immediate(const InputPlan& input) { return input.signal && input.delay.ticks == 0; }

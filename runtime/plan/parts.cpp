@@ -32,7 +32,8 @@ Instance wiring_of(const Ports& part, const Instance& whole) {
 
 }  // namespace
 
-std::vector<Instance> add_parts(Plan& plan, std::vector<Ports>& ports, const Instance& instance, Divisible& whole, const Keys& keys) {
+std::vector<Instance> add_parts(Plan& plan, std::vector<Ports>& ports, const Instance& instance,
+                                Divisible& whole, const Keys& keys) {
   const auto parts = whole.parts();
   double total_load = 0;
   for (const Divisible::Part& part : parts) total_load += part.load;
@@ -59,8 +60,10 @@ void delay_hops(Plan& plan) {
       const SignalPlan& signal = plan.signals[*input.signal];
       if (plan.simulators[signal.producer.simulator].table_name() != part.table_name()) continue;
       if (!signal.has_fixed_resolution()) {
-        throw InputError(*part.hop_delay, fmt::format("{} has no fixed resolution by which to delay it", signal.name),
-                         "give it one, or remove hop_delay");
+        throw InputError(
+            *part.hop_delay,
+            fmt::format("{} has no fixed resolution by which to delay it", signal.name),
+            "give it one, or remove hop_delay");
       }
       input.delay = Instant{} + input.delay + signal.nominal - Instant{};
     }
@@ -85,7 +88,9 @@ std::vector<Duration> accumulated_delays(const Plan& plan) {
       for (const std::size_t s : component) {
         for (const std::size_t i : plan.signals[s].feedthrough) {
           const InputPlan& input = inputs_of(s)[i];
-          if (input.signal) delays[s] = std::max(delays[s], Instant{} + delays[*input.signal] + input.delay - Instant{});
+          if (input.signal)
+            delays[s] =
+                std::max(delays[s], Instant{} + delays[*input.signal] + input.delay - Instant{});
         }
       }
     }
@@ -95,7 +100,8 @@ std::vector<Duration> accumulated_delays(const Plan& plan) {
   for (std::size_t s = 0; s < feeders.size(); ++s) {
     if (!feeders[s].empty()) continue;
     for (const InputPlan& input : inputs_of(s)) {
-      if (input.signal && !input.is_command) delays[s] = std::max(delays[s], through[*input.signal]);
+      if (input.signal && !input.is_command)
+        delays[s] = std::max(delays[s], through[*input.signal]);
     }
   }
   pass_on();

@@ -14,8 +14,8 @@ std::vector<Instance> add_parts(Plan& plan, std::vector<Ports>& ports, const Ins
 /// Delays the signals between parts, where the job asks for that, by their resolutions.
 void delay_hops(Plan& plan);
 
-/// By signal, the delay that has built up behind it, as Ma and Song count it. With feedthrough, that
-/// is the delay of its latest input and of the connection. Without, it is the longest that the
+/// By signal, the delay that has built up behind it, as Ma and Song count it. With feedthrough,
+/// that is the delay of its latest input and of the connection. Without, it is the longest that the
 /// feedthrough signals just behind it take.
 std::vector<Duration> accumulated_delays(const Plan& plan);
 

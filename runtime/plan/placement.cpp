@@ -17,11 +17,12 @@ Placement place_simulators(const Plan& plan, int ranks) {
   // Root comes last, and so has the smaller share: it also writes the trace.
   std::vector<double> room(static_cast<std::size_t>(ranks));
   const auto load = [&plan](std::size_t simulator) { return plan.simulators[simulator].load; };
-const bool even = std::ranges::all_of(plan.simulators, [](const SimulatorPlan& one) { return one.load == 1; });
-for (int i = 0; i < ranks; ++i) {
-  const int share = even ? (count + i) / ranks : 0;
-  room[static_cast<std::size_t>(i)] = even ? share : static_cast<double>(count) / ranks;
-}
+  const bool even =
+      std::ranges::all_of(plan.simulators, [](const SimulatorPlan& one) { return one.load == 1; });
+  for (int i = 0; i < ranks; ++i) {
+    const int share = even ? (count + i) / ranks : 0;
+    room[static_cast<std::size_t>(i)] = even ? share : static_cast<double>(count) / ranks;
+  }
   const auto emptiest = [&room] {
     return static_cast<std::size_t>(room.rend() - std::max_element(room.rbegin(), room.rend()) - 1);
   };
@@ -29,19 +30,19 @@ for (int i = 0; i < ranks; ++i) {
   // Large cycles choose first, while there is still room for them in one piece.
   auto groups = plan.groups;
   for (auto& group : groups) std::erase_if(group, stays);
-// Parts differ in load. They go one by one, the heaviest first, to whichever rank has the least.
-const auto is_part = [&](std::size_t simulator) { return load(simulator) != 1; };
-std::vector<std::size_t> parts;
-for (auto& group : groups) {
-  std::ranges::copy_if(group, std::back_inserter(parts), is_part);
-  std::erase_if(group, is_part);
-}
-std::ranges::stable_sort(parts, std::greater{}, load);
-for (const std::size_t part : parts) {
-  const std::size_t rank = emptiest();
-  placement[part] = static_cast<int>(rank);
-  room[rank] -= load(part);
-}
+  // Parts differ in load. They go one by one, the heaviest first, to whichever rank has the least.
+  const auto is_part = [&](std::size_t simulator) { return load(simulator) != 1; };
+  std::vector<std::size_t> parts;
+  for (auto& group : groups) {
+    std::ranges::copy_if(group, std::back_inserter(parts), is_part);
+    std::erase_if(group, is_part);
+  }
+  std::ranges::stable_sort(parts, std::greater{}, load);
+  for (const std::size_t part : parts) {
+    const std::size_t rank = emptiest();
+    placement[part] = static_cast<int>(rank);
+    room[rank] -= load(part);
+  }
   std::ranges::stable_sort(groups, std::greater{}, [](const auto& group) { return group.size(); });
   for (const auto& group : groups) {
     std::size_t rank = emptiest();

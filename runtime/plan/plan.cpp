@@ -37,7 +37,8 @@ const Node& model_of(const Node& table, const std::vector<Instance>& instances) 
 }
 
 /// Leaves one instance for each simulator.
-std::vector<Ports> create_models(Plan& plan, std::vector<Instance>& instances, Catalogue catalogue) {
+std::vector<Ports> create_models(Plan& plan, std::vector<Instance>& instances,
+                                 Catalogue catalogue) {
   std::vector<Ports> ports;
   std::vector<std::vector<Instance>> parts;
   for (const Instance& instance : instances) {
@@ -107,7 +108,8 @@ Plan make_plan(const std::filesystem::path& job_path, const std::vector<std::str
   settings.apply();
   wiring.trace_feedthrough();
   add_monitors(plan, links);
-  settings.complete(); delay_hops(plan);
+  settings.complete();
+  delay_hops(plan);
 
   order_start(plan);
   start_monitors(plan, links);

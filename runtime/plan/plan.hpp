@@ -113,8 +113,8 @@ class Watcher : public Model {
 };
 
 struct SimulatorPlan {
-/// A part of a diagram is "table/part".
-std::string name;
+  /// A part of a diagram is "table/part".
+  std::string name;
   std::string model_name;
   Place place;
   std::unique_ptr<Model> model;
@@ -126,10 +126,10 @@ std::string name;
   /// names, after a first output that stands for all the others.
   std::string unloaded_plugin;
   /// Its share of the work, where simulators count 1 on average.
-double load = 1;
-/// See Divisible::hop_delay().
-std::optional<Place> hop_delay;
-bool needs_inputs_to_start = false;
+  double load = 1;
+  /// See Divisible::hop_delay().
+  std::optional<Place> hop_delay;
+  bool needs_inputs_to_start = false;
   /// Publishes at t = 0 before it reads anything, whatever its feedthrough.
   bool publishes_to_start = false;
   /// The model's indices of inputs; commands have slots beyond them.
@@ -142,8 +142,8 @@ bool needs_inputs_to_start = false;
   /// The order of its reads and publications at any one instant.
   std::vector<Action> actions;
 
-/// What its signals' names start with.
-std::string table_name() const { return name.substr(0, name.find('/')); }
+  /// What its signals' names start with.
+  std::string table_name() const { return name.substr(0, name.find('/')); }
 };
 
 /// A file that root reads as the run goes.

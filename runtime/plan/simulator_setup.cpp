@@ -21,7 +21,8 @@ std::filesystem::path path_in_job(const Plan& plan, const Setting& setting) {
   return path_beside(in_base ? *written_in : *plan.job_file, setting.text());
 }
 
-std::unique_ptr<Setup> SimulatorSetup::nested(const Setting& table, std::string owner, std::vector<Option> options) {
+std::unique_ptr<Setup> SimulatorSetup::nested(const Setting& table, std::string owner,
+                                              std::vector<Option> options) {
   const auto& node = dynamic_cast<const Node&>(table);
   auto keys = std::make_unique<Keys>(std::move(owner), std::move(options));
   keys->check(node);

@@ -57,8 +57,9 @@ class SimulatorSetup final : public Setup {
   Place place() const override { return table_.name_place; }
   const Setting& option(std::string_view name) const override { return keys_.get(table_, name); }
   const Setting* find(std::string_view name) const override { return keys_.find(table_, name); }
-  std::unique_ptr<Setup> nested(const Setting& table, std::string owner, std::vector<Option> options) override;
-std::filesystem::path path(const Setting& setting) const override {
+  std::unique_ptr<Setup> nested(const Setting& table, std::string owner,
+                                std::vector<Option> options) override;
+  std::filesystem::path path(const Setting& setting) const override {
     return path_in_job(plan_, setting);
   }
   const File& read_bytes(const std::filesystem::path& path, const Place& named_at) override {
@@ -88,8 +89,8 @@ std::filesystem::path path(const Setting& setting) const override {
   const Node& table_;
   const Keys& keys_;
   Ports& ports_;
-/// Of a nested Setup.
-std::unique_ptr<Keys> own_keys_;
+  /// Of a nested Setup.
+  std::unique_ptr<Keys> own_keys_;
   std::unordered_set<std::string> output_names_;
 };
 

@@ -80,9 +80,10 @@ PortRef Wiring::output(const std::string& name, const Place& named_at) const {
   const auto producer = simulators_.find(name.substr(0, dot));
   if (dot != std::string::npos && producer != simulators_.end()) {
     for (std::size_t s = producer->second; is_part_of(s, producer->first); ++s) {
-const auto& outputs = ports_[s].outputs;
-    const auto port = std::ranges::find(outputs, name.substr(dot + 1), &Ports::Output::name);
-    if (port != outputs.end()) return {s, static_cast<std::size_t>(port - outputs.begin())}; }
+      const auto& outputs = ports_[s].outputs;
+      const auto port = std::ranges::find(outputs, name.substr(dot + 1), &Ports::Output::name);
+      if (port != outputs.end()) return {s, static_cast<std::size_t>(port - outputs.begin())};
+    }
   }
   throw unknown_signal(name, named_at);
 }
@@ -118,11 +119,11 @@ InputError Wiring::unknown_signal(const std::string& name, const Place& named_at
   const std::string owner = name.substr(0, dot);
   if (const auto producer = simulators_.find(owner); producer != simulators_.end()) {
     const Ports& ports = ports_[producer->second];
-std::vector<std::string> names;
-for (std::size_t s = producer->second; is_part_of(s, owner); ++s) {
-  std::ranges::move(names_of(ports_[s].outputs, owner + "."), std::back_inserter(names));
-}
-return {named_at,
+    std::vector<std::string> names;
+    for (std::size_t s = producer->second; is_part_of(s, owner); ++s) {
+      std::ranges::move(names_of(ports_[s].outputs, owner + "."), std::back_inserter(names));
+    }
+    return {named_at,
             ports.recorded_in.empty()
                 ? cause
                 : fmt::format("{} in the trace \"{}\"", cause, ports.recorded_in),

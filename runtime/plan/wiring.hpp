@@ -41,8 +41,9 @@ class Wiring {
   std::vector<InputPlan> connect(const Ports::Input& port, const Node* source,
                                  const Instance& instance);
   bool is_part_of(std::size_t simulator, const std::string& table) const {
- return simulator < ports_.size() && plan_.simulators[simulator].table_name() == table; }
-InputError unknown_signal(const std::string& name, const Place& named_at) const;
+    return simulator < ports_.size() && plan_.simulators[simulator].table_name() == table;
+  }
+  InputError unknown_signal(const std::string& name, const Place& named_at) const;
   bool is_unchecked(std::size_t simulator) const {
     return !plan_.simulators[simulator].unloaded_plugin.empty();
   }
@@ -50,7 +51,7 @@ InputError unknown_signal(const std::string& name, const Place& named_at) const;
   Plan& plan_;
   std::vector<Ports>& ports_;
   /// By a table's name, its simulator or the first of its parts.
-std::unordered_map<std::string, std::size_t> simulators_;
+  std::unordered_map<std::string, std::size_t> simulators_;
   std::unordered_map<std::string, std::size_t> signals_;
   /// By signal.
   std::vector<PortRef> outputs_;

@@ -291,7 +291,7 @@ class World final : public MpiTransport {
 }  // namespace
 
 std::optional<int> launched_rank() {
-  for (const char* name : {"Oworld__RANK", "PMIX_RANK", "PMI_RANK"}) {
+  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"}) {
     if (const char* rank = std::getenv(name)) return std::atoi(rank);
   }
   return std::nullopt;

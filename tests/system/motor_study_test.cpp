@@ -29,7 +29,7 @@ TEST_F(MotorStudy, EveryLoopHoldsTheSetPointAndTheyAgree) {
   const Signal two = study("two-simulators")["motor.speed"];
   const Signal three = study("three-simulators")["rotor.speed"];
   const Signal quantised = study("one-simulator-quantised")["motor.speed"];
-for (const Signal* speed : {&one, &quantised, &two, &three}) expect_holds_the_set_point(*speed);
+  for (const Signal* speed : {&one, &quantised, &two, &three}) expect_holds_the_set_point(*speed);
   // The drive is at its limit at first, and the closed form for 5 V applies.
   EXPECT_NEAR(one.at(1000).value, 4.694374, 1e-5);
   for (std::size_t i = 0; i < two.size(); ++i) {

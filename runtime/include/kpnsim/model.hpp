@@ -85,7 +85,7 @@ class Setting {
 
   virtual bool is_text() const = 0;
   virtual bool is_table() const = 0;
-virtual bool is_array() const = 0;
+  virtual bool is_array() const = 0;
 
   virtual bool flag() const = 0;
   virtual std::int64_t integer() const = 0;
@@ -144,10 +144,11 @@ class Setup {
   virtual const Setting* find(std::string_view name) const = 0;
 
   /// Checks a table within the simulator's against options of its own, and returns a Setup that
-/// reads them. `owner` completes "... has no key".
-virtual std::unique_ptr<Setup> nested(const Setting& table, std::string owner, std::vector<Option> options) = 0;
+  /// reads them. `owner` completes "... has no key".
+  virtual std::unique_ptr<Setup> nested(const Setting& table, std::string owner,
+                                        std::vector<Option> options) = 0;
 
-/// The file that a setting names, relative to the job file.
+  /// The file that a setting names, relative to the job file.
   virtual std::filesystem::path path(const Setting& setting) const = 0;
   /// A file's bytes; `named_at` is blamed if it cannot be read. Models read files through Setup
   /// alone: root reads each once, hashes it for the trace and sends it to the other ranks.

@@ -13,11 +13,13 @@ class Blocks : public JobTest {
   static std::string job(const std::string& blocks) {
     return "job = { stop = 2, resolution = 0.25 }\n"
            "[simulators.d]\nmodel = 'diagram'\nparameters.k = 3\n[simulators.d.blocks]\n"
-           "time = { type = 'integrator', in = 1 }\n" + blocks;
+           "time = { type = 'integrator', in = 1 }\n" +
+           blocks;
   }
 
   template <class Function>
-  static void expect_follows(const Trace& trace, const std::string& block, Function function, double margin = 1e-7) {
+  static void expect_follows(const Trace& trace, const std::string& block, Function function,
+                             double margin = 1e-7) {
     ASSERT_GT(trace["d." + block].size(), 2U);
     for (const Row& row : trace["d." + block]) {
       const double t = trace.seconds(row.start);
@@ -55,11 +57,13 @@ TEST_F(Blocks, LinearSystemsFollowTheirClosedForms) {
   for (const std::string solver : {"adaptive", "stiff"}) {
     const Trace trace = run(text, {"--set", "simulators.d.solver=" + solver});
     expect_follows(trace, "lead", [](double t) { return (1 + 5 * std::exp(-3 * t)) / 3; });
-    expect_follows(trace, "second", [](double t) { return 2 - 3 * std::exp(-t) + std::exp(-2 * t); });
+    expect_follows(trace, "second",
+                   [](double t) { return 2 - 3 * std::exp(-t) + std::exp(-2 * t); });
     expect_follows(trace, "swing[0]", [](double t) { return 2 - 2 * std::cos(t) + std::sin(t); });
     expect_follows(trace, "mixed", [](double t) { return 2 - 2 * std::exp(-t) + 5 * t; });
     expect_follows(trace, "rate", [](double t) { return 1 - std::exp(-t / 0.2); });
-    expect_follows(trace, "area[0]", [](double t) { return 2 + 2 * t - 2 * std::sin(t) - std::cos(t); });
+    expect_follows(trace, "area[0]",
+                   [](double t) { return 2 + 2 * t - 2 * std::sin(t) - std::cos(t); });
   }
 }
 
@@ -104,10 +108,16 @@ TEST_F(Blocks, APidSumsItsTermsAndStopsWindingUpAtALimit) {
     clamped = { type = "pid", in = "error", Kp = 1, Ki = 2, min = -5, max = 2 }
     falling = { type = "sum", in = [2, "-time"] }
     riding = { type = "pid", in = "falling", Kp = 1, Ki = 100, min = 0, max = 3 })"));
-  expect_follows(trace, "free", [](double t) { return 1 + 2 * t + 1.5 * t * t + 4 * (1 - std::exp(-10 * t)); }, 1e-6);
-  // The integral stops at 1 when t = 0.5, and so the output leaves the limit as soon as the error turns.
-  expect_follows(trace, "clamped", [](double t) { return t < 1.5 ? std::min(1 + 2 * t, 2.0) : -2 * (t - 1.5); }, 1e-3);
-  expect_follows(trace, "riding", [](double t) { return t == 0 ? 2 : 3; }, 1e-2);
+  expect_follows(
+      trace, "free", [](double t) { return 1 + 2 * t + 1.5 * t * t + 4 * (1 - std::exp(-10 * t)); },
+      1e-6);
+  // The integral stops at 1 when t = 0.5, and so the output leaves the limit as soon as the error
+  // turns.
+  expect_follows(
+      trace, "clamped",
+      [](double t) { return t < 1.5 ? std::min(1 + 2 * t, 2.0) : -2 * (t - 1.5); }, 1e-3);
+  expect_follows(
+      trace, "riding", [](double t) { return t == 0 ? 2 : 3; }, 1e-2);
 }
 
 TEST_F(Blocks, EverySamplingWorksOnADiagramAndItsInputs) {
@@ -138,8 +148,10 @@ TEST_F(Blocks, EverySamplingWorksOnADiagramAndItsInputs) {
 
 TEST_F(Blocks, FaultsAreRefusedAtTheirPlace) {
   for (const auto& [blocks, cause] : std::vector<std::pair<std::string, std::string>>{
-           {"a = { type = 'gain', in = 'c', gain = 2 }\nb = { type = 'sum', in = ['a', 1] }\nc = { type = 'expression', value = 'b' }",
-            "algebraic loop, as each block in it depends directly on the one before: a -> b -> c -> a"},
+           {"a = { type = 'gain', in = 'c', gain = 2 }\nb = { type = 'sum', in = ['a', 1] }\nc = { "
+            "type = 'expression', value = 'b' }",
+            "algebraic loop, as each block in it depends directly on the one before: a -> b -> c "
+            "-> a"},
            {"a = { type = 'pid', in = 'a', Kp = 1 }", "a -> a"},
            {"a = { in = 'time' }", "has no type"},
            {"a = { type = 'quantizer' }", "did you mean \"quantiser\""},
@@ -149,16 +161,20 @@ TEST_F(Blocks, FaultsAreRefusedAtTheirPlace) {
            {"a = { type = 'gain', in = 'time[1]', gain = 1 }", "has no element 1"},
            {"a = { type = 'gain', in = 'time', gian = 1 }", "did you mean \"gain\""},
            {"a = { type = 'gain', in = 'time', gain = '1/(k - 3)' }", "no finite constant"},
-           {"a = { type = 'gain', in = 'time', gain = [1, 2] }", "takes 2 values here, and is given 1"},
+           {"a = { type = 'gain', in = 'time', gain = [1, 2] }",
+            "takes 2 values here, and is given 1"},
            {"a = { type = 'gain', in = 'time', gain = [[1], [1, 2]] }", "equally long"},
            {"a = { type = 'sum', in = [] }", "reads nothing"},
            {"a = { type = 'saturation', in = 1, min = 2, max = 1 }", "max is below min"},
            {"a = { type = 'unit_delay', in = 1, period = 0 }", "period is zero"},
-           {"a = { type = 'transfer_function', in = 1, numerator = [1, 0], denominator = 1 }", "higher order"},
-           {"a = { type = 'state_space', in = 1, A = [[1, 0], [0, 1]], B = [1, 2, 3] }", "B is 1 by 3, and must be 2 by 3"},
+           {"a = { type = 'transfer_function', in = 1, numerator = [1, 0], denominator = 1 }",
+            "higher order"},
+           {"a = { type = 'state_space', in = 1, A = [[1, 0], [0, 1]], B = [1, 2, 3] }",
+            "B is 1 by 3, and must be 2 by 3"},
            {"k = { type = 'sum', in = 1 }", "already a parameter"},
            {"[simulators.d.inputs]\nu = 1", "no block reads the input \"u\""}}) {
-    EXPECT_THAT(refusal_of(job(blocks)), testing::AllOf(testing::HasSubstr("job.toml:"), testing::HasSubstr(cause)));
+    EXPECT_THAT(refusal_of(job(blocks)),
+                testing::AllOf(testing::HasSubstr("job.toml:"), testing::HasSubstr(cause)));
   }
 }
 

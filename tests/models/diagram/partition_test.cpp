@@ -13,27 +13,36 @@ class Partition : public JobTest {
   const std::string pendulum = source_path("jobs/pendulum/job.toml");
 
   Trace spread(const std::string& keys, const std::string& resolution, int ranks = no_launcher) {
-    return run_file(pendulum, {"--set", "simulators.loop={" + keys + "}", "--set", "job.resolution=" + resolution}, ranks);
+    return run_file(
+        pendulum,
+        {"--set", "simulators.loop={" + keys + "}", "--set", "job.resolution=" + resolution},
+        ranks);
   }
 
   std::string check(const std::string& keys) {
-    const Finished checked = run_kpnsim(folder, {"check", pendulum, "--set", "simulators.loop={" + keys + "}"});
+    const Finished checked =
+        run_kpnsim(folder, {"check", pendulum, "--set", "simulators.loop={" + keys + "}"});
     EXPECT_EQ(checked.status, 0) << checked.err;
     return checked.out;
   }
 };
 
 TEST_F(Partition, ThePapersRuleGivesFourPartsWithNoDelayBetweenThem) {
-  EXPECT_THAT(spread("", "10ms").texts("simulators", "name"),
-              testing::ElementsAre("loop/target", "loop/feedforward", "loop/integrator", "loop/pendulum"));
-  EXPECT_THAT(check("hop_delay = true"), testing::HasSubstr("loop.pendulum: every 1 ms, 2 elements, accumulated delay 0 steps"));
+  EXPECT_THAT(
+      spread("", "10ms").texts("simulators", "name"),
+      testing::ElementsAre("loop/target", "loop/feedforward", "loop/integrator", "loop/pendulum"));
+  EXPECT_THAT(
+      check("hop_delay = true"),
+      testing::HasSubstr("loop.pendulum: every 1 ms, 2 elements, accumulated delay 0 steps"));
 }
 
 TEST_F(Partition, AStepOfDelayAHopBuildsUpAsThePaperCounts) {
   const std::string delayed = check("partition = 'blocks', hop_delay = true");
   EXPECT_THAT(delayed, testing::HasSubstr("9 simulators"));
-  EXPECT_THAT(delayed, testing::HasSubstr("loop.pendulum: every 1 ms, 2 elements, accumulated delay 3 steps"));
-  EXPECT_THAT(delayed, testing::HasSubstr("loop.error: every 1 ms, feedthrough, accumulated delay 4 steps"));
+  EXPECT_THAT(delayed, testing::HasSubstr(
+                           "loop.pendulum: every 1 ms, 2 elements, accumulated delay 3 steps"));
+  EXPECT_THAT(delayed,
+              testing::HasSubstr("loop.error: every 1 ms, feedthrough, accumulated delay 4 steps"));
   EXPECT_EQ(occurrences(check("partition = 'blocks'"), "accumulated delay 0 steps"), 9U);
 
   // The target is there from t = 0, and passes three blocks on its way to the force.
@@ -50,14 +59,17 @@ TEST_F(Partition, EveryPartitionHasTheSameSignalsAndConvergesOnTheWhole) {
     const Trace parts = spread("partition = '" + partition + "'", "1ms");
     ASSERT_EQ(parts.signals.size(), whole.signals.size());
     for (const Row& row : parts["loop.pendulum[0]"]) {
-      ASSERT_NEAR(row.value, whole.at("loop.pendulum[0]", parts.seconds(row.start)), 1e-4) << partition;
+      ASSERT_NEAR(row.value, whole.at("loop.pendulum[0]", parts.seconds(row.start)), 1e-4)
+          << partition;
     }
   }
 }
 
 TEST_F(Partition, FourPartsStayStableWhereABlockEachDoesNot) {
   EXPECT_NEAR(spread("", "100ms").at("loop.pendulum[0]", 20), 0.1, 1e-4);
-  EXPECT_GT(std::abs(spread("partition = 'blocks', hop_delay = true", "20ms").at("loop.pendulum[0]", 20)), 1);
+  EXPECT_GT(
+      std::abs(spread("partition = 'blocks', hop_delay = true", "20ms").at("loop.pendulum[0]", 20)),
+      1);
 }
 
 TEST_F(Partition, PartsAreBalancedByLoadAndGiveTheSameTraceOnAnyRanks) {
@@ -84,11 +96,16 @@ TEST_F(Partition, PartsConnectToTheRestOfAJobUnderTheDiagramsName) {
     blocks.doubled = { type = "gain", in = "area", gain = 2 })";
   for (const std::string partition : {"whole", "auto", "blocks"}) {
     // d[0].doubled is 2 and then 14, and d[1] integrates four times that.
-    EXPECT_NEAR(run(job, {"--set", "simulators.d.partition=" + partition}).at("meter.y", 1), 2 * (1 + 4 + 28), 1e-9) << partition;
+    EXPECT_NEAR(run(job, {"--set", "simulators.d.partition=" + partition}).at("meter.y", 1),
+                2 * (1 + 4 + 28), 1e-9)
+        << partition;
   }
-  EXPECT_THAT(error_of(job, 2, {"--set", "simulators.d.partition=blocks", "--set", "simulators.meter.inputs.u=d[1].dobled"}),
+  EXPECT_THAT(error_of(job, 2,
+                       {"--set", "simulators.d.partition=blocks", "--set",
+                        "simulators.meter.inputs.u=d[1].dobled"}),
               testing::HasSubstr("did you mean \"d[1].doubled\""));
-  EXPECT_THAT(error_of(job, 2, {"--set", "simulators.d.hop_delay=true"}), testing::HasSubstr("no hops to delay"));
+  EXPECT_THAT(error_of(job, 2, {"--set", "simulators.d.hop_delay=true"}),
+              testing::HasSubstr("no hops to delay"));
 }
 
 }  // namespace
