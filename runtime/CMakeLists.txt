@@ -4,12 +4,16 @@ find_package(HDF5 1.10.2 REQUIRED COMPONENTS C)
 find_package(OpenSSL REQUIRED COMPONENTS Crypto)
 find_package(tomlplusplus REQUIRED)
 find_package(CLI11 REQUIRED)
+find_package(Threads REQUIRED)
 
 add_library(kpnsim_runtime STATIC
   cli/check_command.cpp
+  cli/control_command.cpp
   cli/models_command.cpp
   cli/program.cpp
   cli/run_command.cpp
+  control/desk.cpp
+  control/socket.cpp
   job/job_file.cpp
   job/keys.cpp
   job/node.cpp
@@ -29,15 +33,20 @@ add_library(kpnsim_runtime STATIC
   plan/graph.cpp
   plan/instances.cpp
   plan/monitors.cpp
+  plan/operator_tuples.cpp
   plan/order.cpp
   plan/parts.cpp
   plan/placement.cpp
   plan/plan.cpp
   plan/signal_settings.cpp
   plan/simulator_setup.cpp
+  plan/timing.cpp
   plan/wiring.cpp
   plugin/inspect.cpp
   plugin/library.cpp
+  realtime/pacer.cpp
+  realtime/wall_clock.cpp
+  root/master_clock.cpp
   root/root.cpp
   root/summary.cpp
   root/terminal.cpp
@@ -53,6 +62,7 @@ add_library(kpnsim_runtime STATIC
   trace/series.cpp
   trace/trace_path.cpp
   trace/trace_reader.cpp
+  trace/trace_sink.cpp
   trace/trace_writer.cpp
   trace/tuple_table.cpp
   transport/mpi_guests.cpp
@@ -61,7 +71,7 @@ target_compile_definitions(kpnsim_runtime PRIVATE KPNSIM_VERSION="${PROJECT_VERS
 target_link_libraries(kpnsim_runtime
   PUBLIC kpnsim_model
   PRIVATE Boost::headers CLI11::CLI11 HDF5::HDF5 MPI::MPI_CXX OpenSSL::Crypto
-          tomlplusplus::tomlplusplus kpnsim_plugin ${CMAKE_DL_LIBS})
+          tomlplusplus::tomlplusplus Threads::Threads kpnsim_plugin ${CMAKE_DL_LIBS})
 add_subdirectory(external)
 # The parser of the command line is large, and runs once.
 set_source_files_properties(cli/program.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -13,6 +13,8 @@ struct RunOptions {
   const std::atomic<int>* interrupt = nullptr;
   std::uint64_t window = 0;
   Vigil vigil = {};
+  /// Null for the system's.
+  WallClock* clock = nullptr;
 };
 
 /// Every rank calls this with the same plan and placement, and gets the same status. The plan's

@@ -142,6 +142,34 @@ The two co-simulations are never more than {apart:.1f} % of the set point apart.
 """
 
 
+def releases() -> str:
+    def paced(ranks: int | None) -> list[float]:
+        kpnsim("jobs/realtime/job.toml", ranks=ranks)
+        with h5py.File("trace.h5") as trace:
+            loop = trace["lateness"][0]
+        return [loop[f"{figure}_seconds"] for figure in ("median", "mean", "p99", "maximum")]
+
+    def bare() -> list[float]:
+        words = timed([TOP / "build/tests/spin_loop_benchmark"]).output.split()
+        return [float(word) for word in words]
+
+    rounds = [[bare(), paced(None), paced(2)] for _ in range(3)]
+    names = ["a bare spin loop", "kpnsim, no launcher", "kpnsim, 2 ranks"]
+    table = "\n".join(
+        f"| {name} | " + " | ".join(f"{1e6 * seconds:,.2f}" for seconds in figures) + " |"
+        for name, figures in zip(names, np.median(rounds, axis=0), strict=True)
+    )
+    return f"""## Releases
+
+How late the hard 1 ms loop of `jobs/realtime/job.toml` is released, in µs. Each figure is the median
+of 3 runs of 5 s, taken in turns. Ma and Song report a mean of 14 µs on reflective-memory hardware.
+
+| run | median | mean | p99 | maximum |
+|---|---|---|---|---|
+{table}
+"""
+
+
 def cpu() -> str:
     return f"""## The 9S12's CPU
 
@@ -165,7 +193,7 @@ minute to the next, so small differences mean nothing.
     ]
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for measure in (counter, motor_study, cpu, memory):
+        for measure in (counter, motor_study, releases, cpu, memory):
             sections.append(measure())
             print(sections[-1], flush=True)
     (TOP / "results/benchmarks.md").write_text("\n".join(sections))

@@ -14,9 +14,13 @@ PUBLISHED = ["1 ms", "", "100 ms or more", ""]
 
 def is_stable(keys: str, milliseconds: int) -> bool:
     stop = max(60, 0.2 * milliseconds)
-    settings = f"job={{ stop = {stop}, resolution = '{milliseconds}ms', record = ['loop.pendulum'] }}"
+    settings = (
+        f"job={{ stop = {stop}, resolution = '{milliseconds}ms', record = ['loop.pendulum'] }}"
+    )
     try:
-        events = run("pendulum/job.toml", settings, f"simulators.loop={{ {keys} }}")["loop.pendulum"]
+        events = run("pendulum/job.toml", settings, f"simulators.loop={{ {keys} }}")[
+            "loop.pendulum"
+        ]
     except RunFailed as failure:
         if "infinite" in str(failure) or "grows without bound" in str(failure):
             return False

@@ -2,6 +2,7 @@ include(${PROJECT_SOURCE_DIR}/cmake/testing.cmake)
 
 add_subdirectory(support)
 add_subdirectory(runtime)
+add_subdirectory(realtime)
 add_subdirectory(models/fmu)
 add_subdirectory(runtime/plugin)
 add_subdirectory(runtime/replay)
@@ -22,6 +23,9 @@ kpnsim_test(resolution_tests
   SOURCES resolution/monitors_test.cpp resolution/samplings_test.cpp resolution/schedules_test.cpp
           resolution/tolerance_test.cpp
   LIBRARIES kpnsim_test_support)
+
+add_executable(spin_loop_benchmark benchmarks/spin_loop.cpp)
+target_link_libraries(spin_loop_benchmark PRIVATE kpnsim_model)
 
 add_executable(hcs12_cpu_benchmark benchmarks/hcs12_cpu.cpp)
 target_link_libraries(hcs12_cpu_benchmark PRIVATE kpnsim_hcs12_cpu)

@@ -73,6 +73,7 @@ ModelType diagram_type() {
           with_solver_options(
               {{"blocks", diagram::describe_blocks(), "", true},
                {"parameters", "named constants, as { k = 5 }", "{}"},
+               {"widths", "the inputs that are arrays, as { u = 8 }", "{}"},
                {"outputs", "the blocks to publish even if nothing subscribes; by default all"},
                {"partition", "\"whole\", \"blocks\" (a simulator each) or \"auto\"", "\"whole\""},
                {"hop_delay", "whether a signal reaches another part one IE late", "false"}}),

@@ -64,6 +64,7 @@ class GraphReader {
       parameters_[parameter.key()] = parameter.number();
     }
     for (const Setting& input : setup_.wired_inputs()) add_vertex(input, "an input");
+    for (const Setting& width : setup_.option("widths").entries()) read_width(width);
     for (const Setting& block : blocks) add_vertex(block, "a block");
     for (const Setting& block : blocks) read_block(block);
     check_inputs_are_read();
@@ -98,6 +99,14 @@ class GraphReader {
             ? suggest(name, names)
             : fmt::format("bring the signal in with inputs = {{ u = \"{}\" }}, and read \"u\"",
                           name));
+  }
+
+  void read_width(const Setting& width) {
+    Vertex& input = graph_[index_of(width.key(), width.key_place())];
+    input.array_width = static_cast<std::size_t>(width.integer());
+    if (width.integer() >= 1 && input.array_width <= widest_vector) return;
+    throw InputError(width.place(), fmt::format("a width cannot be {}", width.integer()),
+                     fmt::format("give 1 to {}", widest_vector));
   }
 
   void read_block(const Setting& table) {

@@ -1,6 +1,8 @@
 // A diagram's blocks, connected, checked and sorted by feedthrough.
 #pragma once
 
+#include <algorithm>
+
 #include "models/diagram/block.hpp"
 
 namespace kpnsim::diagram {
@@ -24,8 +26,10 @@ struct Vertex {
   bool published = true;
   /// Its place in an order where each comes after all that feed through it.
   std::size_t rank = 0;
+  /// Of an input that is an array; otherwise 0.
+  std::size_t array_width = 0;
 
-  std::size_t width() const { return block ? block->width : 1; }
+  std::size_t width() const { return block ? block->width : std::max<std::size_t>(array_width, 1); }
   bool has_feedthrough() const { return block && block->feedthrough; }
 };
 

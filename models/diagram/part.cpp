@@ -17,7 +17,8 @@ Part::Part(Setup& setup, std::shared_ptr<const Graph> graph, const Piece& piece)
       states_(system_.initial_states()) {
   for (const std::size_t input : system_.inputs()) {
     const Vertex& vertex = system_.graph()[input];
-    vertex.width() == 1 ? setup.input(vertex.name) : setup.array_input(vertex.name, vertex.width());
+    vertex.width() == 1 && vertex.array_width == 0 ? setup.input(vertex.name)
+                                                   : setup.array_input(vertex.name, vertex.width());
     ramps_.resize(ramps_.size() + vertex.width());
   }
   auto feedthrough = system_.feedthrough();

@@ -46,6 +46,9 @@ std::string describe(const Plan& plan, const InputPlan& input) {
   std::string text = plan.signals[*input.signal].name;
   if (input.elements < plan.signals[*input.signal].elements())
     text += fmt::format(", element {}", input.first_element);
+  if (input.is_property)
+    text += fmt::format(", property every {}",
+                        format_seconds(plan.timebase.seconds(input.property_step)));
   if (input.gain != 1) text += fmt::format(", gain {}", input.gain);
   if (input.offset != 0) text += fmt::format(", offset {}", input.offset);
   if (input.delay.ticks != 0) {
@@ -123,6 +126,11 @@ int check_command(const JobArguments& arguments, const std::vector<ModelType>& m
     fmt::print("{} ({}{}{})\n", simulator.name, simulator.model_name,
                unloaded ? ", not loaded" : "",
                is_part ? fmt::format(", load {:.2g}", simulator.load) : "");
+    if (const SimulatorTiming& timing = simulator.timing; timing.kind != TimingClass::none) {
+      fmt::print("  {} real time, released every {}, priority {}\n",
+                 timing_class_names()[static_cast<std::size_t>(timing.kind)],
+                 format_seconds(plan.timebase.seconds(timing.period)), timing.priority);
+    }
     for (const InputPlan& input : simulator.inputs) {
       const bool wired = input.place.file != nullptr && !input.is_command;
       if (wired) fmt::print("  in   {} = {}\n", input.name, describe(plan, input));

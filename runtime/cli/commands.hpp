@@ -15,6 +15,15 @@ struct RunArguments : JobArguments {
   bool quiet = false;
 };
 
+struct ControlArguments {
+  std::string trace;
+  /// The action, and what it takes.
+  std::vector<std::string> words;
+  std::string at;
+};
+
+int control_command(const ControlArguments& arguments);
+
 int run_command(const RunArguments& arguments, const std::vector<ModelType>& models);
 int check_command(const JobArguments& arguments, const std::vector<ModelType>& models);
 /// With a plugin, its models take the place of the others.

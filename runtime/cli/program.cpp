@@ -19,7 +19,7 @@ void add_overrides(CLI::App& command, JobArguments& arguments) {
 /// Refuses the arguments that no option took, naming what the user may have meant.
 void refuse_extras(const CLI::App& app, const std::string& job) {
   const auto extras = app.remaining(true);
-  const std::vector<std::string> commands{"check", "models"};
+  const std::vector<std::string> commands{"check", "control", "models"};
   const bool job_is_a_word =
       !job.empty() && job.find_first_of("./") == std::string::npos && !std::filesystem::exists(job);
   if (job_is_a_word && (!extras.empty() || nearest(job, commands) != nullptr)) {
@@ -48,6 +48,11 @@ int dispatch(int argc, char** argv, const std::vector<ModelType>& models, bool s
   app.add_option("--trace", run.trace, "The trace to write; by default the job's name with .h5")
       ->type_name("FILE");
   add_overrides(app, run);
+  double factor = 0;
+  const CLI::Option* realtime =
+      app.add_option("--realtime", factor,
+                     "Pace the run: simulated seconds in a second of the wall clock")
+          ->type_name("FACTOR");
   app.add_flag("--quiet", run.quiet, "Show no progress and no summary");
 
   JobArguments checked;
@@ -63,6 +68,20 @@ int dispatch(int argc, char** argv, const std::vector<ModelType>& models, bool s
   list->add_option("--plugin", plugin, "Load this library, and describe its models instead")
       ->type_name("FILE");
 
+  ControlArguments controlled;
+  CLI::App* control = app.add_subcommand(
+      "control", "Pause, resume, stop or inspect a run, or set a resolution in it");
+  control->add_option("TRACE", controlled.trace, "The trace that the run is writing")
+      ->type_name("")
+      ->required();
+  control
+      ->add_option("ACTION", controlled.words,
+                   "status, pause, resume, stop, or resolution SIGNALS DURATION")
+      ->type_name("")
+      ->required();
+  control->add_option("--at", controlled.at, "The simulated time from which a resolution applies")
+      ->type_name("TIME");
+
   try {
     app.parse(argc, argv);
   } catch (const CLI::Success& request) {
@@ -71,6 +90,7 @@ int dispatch(int argc, char** argv, const std::vector<ModelType>& models, bool s
     throw InputError({}, error.what(), "kpnsim --help shows the usage");
   }
   refuse_extras(app, run.job);
+  if (realtime->count() > 0) run.overrides.push_back(fmt::format("job.realtime={}", factor));
 
   if (app.get_subcommands().empty()) {
     if (run.job.empty()) throw InputError({}, "no job file given", "kpnsim --help shows the usage");
@@ -80,6 +100,7 @@ int dispatch(int argc, char** argv, const std::vector<ModelType>& models, bool s
     throw InputError({}, "the command must come first", "kpnsim --help shows the usage");
   }
   if (!speaks) return exit_done;
+  if (control->parsed()) return control_command(controlled);
   return check->parsed() ? check_command(checked, models) : models_command(model, plugin, models);
 }
 

@@ -57,10 +57,15 @@ const Keys& top_keys() {
 }
 
 const Keys& job_keys() {
-  static const Keys keys("[job]", {{"stop", "the simulated time to run, such as \"5s\"", "", true},
-                                   {"resolution", "the length of every signal's IEs"},
-                                   {"tick", "the unit in which time is counted", "\"1ps\""},
-                                   {"record", "the signals that go into the trace"}});
+  static const Keys keys(
+      "[job]", {{"stop", "the simulated time to run, such as \"5s\"", "", true},
+                {"resolution", "the length of every signal's IEs"},
+                {"tick", "the unit in which time is counted", "\"1ps\""},
+                {"record", "the signals that go into the trace"},
+                {"realtime", "the simulated seconds in each second of the wall clock", "false"},
+                {"clock", "the master clock of a paced run", "\"monotonic\""},
+                {"start", "what that clock reads at t = 0"},
+                {"operator_tuples", "an earlier trace, whose operator's tuples this run repeats"}});
   return keys;
 }
 
@@ -72,6 +77,16 @@ const Keys& signal_keys() {
   return keys;
 }
 
+const Keys& realtime_keys() {
+  static const Keys keys("a simulator's realtime table",
+                         {{"class", "\"none\", \"soft\" or \"hard\"", "\"soft\""},
+                          {"period", "the simulated time between its releases"},
+                          {"priority", "the higher goes first where releases coincide", "0"},
+                          {"on_miss", "\"ignore\", \"warn\", \"ask\" or \"stop\"", "\"warn\""},
+                          {"core", "the core to pin a hard simulator to"}});
+  return keys;
+}
+
 const Keys& command_keys() {
   static const Keys keys("a commanded resolution",
                          {{"from", "the signal that gives it, in seconds", "", true},
@@ -80,21 +95,25 @@ const Keys& command_keys() {
 }
 
 const Keys& input_keys() {
-  static const Keys keys("an input",
-                         {{"from", "the signal to read, as \"motor.speed\"", "", true},
-                          {"element", "the one element to read of an array, counted from 0"},
-                          {"gain", "multiplies the signal", "1"},
-                          {"offset", "is added after the gain", "0"},
-                          {"delay", "shifts the signal later in time", "0"},
-                          {"initial", "the input before its first IE", "0"}});
+  static const Keys keys(
+      "an input", {{"from", "the signal to read, as \"motor.speed\"", "", true},
+                   {"element", "the one element to read of an array, counted from 0"},
+                   {"kind", "\"message\" for every IE, or \"property\" for those at its own steps",
+                    "\"message\""},
+                   {"gain", "multiplies the signal", "1"},
+                   {"offset", "is added after the gain", "0"},
+                   {"delay", "shifts the signal later in time", "0"},
+                   {"initial", "the input before its first IE", "0"}});
   return keys;
 }
 
 Keys simulator_keys(const ModelType& type) {
   std::vector<Option> options = type.options;
-  options.insert(options.end(), {{"model", "the kind of simulator", "", true},
-                                 {"inputs", "what drives each input", "{}"},
-                                 {"count", "the number of copies"}});
+  options.insert(options.end(),
+                 {{"model", "the kind of simulator", "", true},
+                  {"inputs", "what drives each input", "{}"},
+                  {"count", "the number of copies"},
+                  {"realtime", "its class, period, priority, on_miss and core in a paced run"}});
   return {fmt::format("the model \"{}\"", type.name), std::move(options)};
 }
 

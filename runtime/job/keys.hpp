@@ -31,6 +31,7 @@ class Keys {
 const Keys& top_keys();
 const Keys& job_keys();
 const Keys& signal_keys();
+const Keys& realtime_keys();
 const Keys& command_keys();
 const Keys& input_keys();
 /// The model's own options and those that every simulator has.

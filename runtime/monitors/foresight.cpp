@@ -3,12 +3,25 @@
 #include <deque>
 #include <set>
 
+#include "runtime/text/diagnostics.hpp"
+
 namespace kpnsim {
 namespace {
 
 /// Each decision asks each source, and a far one says little about when its switch will show.
 constexpr std::size_t most_sources = 64;
 constexpr std::size_t most_hops = 6;
+
+Instant first_switch(const SimulatorPlan& simulator) {
+  try {
+    return simulator.model->next_switch(Instant{}).at;
+  } catch (...) {
+    throw InputError(
+        simulator.place,
+        "\"" + simulator.name + "\" cannot tell when it switches: " + what_was_thrown(),
+        "monitors call its next_switch() before load()");
+  }
+}
 
 }  // namespace
 
@@ -22,7 +35,7 @@ std::vector<Foresight> Foresight::upstream_of(const Plan& plan,
     auto& [index, path] = open.front();
     const SimulatorPlan& simulator = plan.simulators[index];
     path.model_ = simulator.model.get();
-    if (path.model_->next_switch(Instant{}).at < plan.stop) sources.push_back(path);
+    if (first_switch(simulator) < plan.stop) sources.push_back(path);
     if (path.hops_.size() == most_hops) continue;
     for (const InputPlan& input : simulator.inputs) {
       if (!input.signal || input.is_command) continue;
@@ -31,9 +44,10 @@ std::vector<Foresight> Foresight::upstream_of(const Plan& plan,
       const bool on_grid = signal.has_fixed_resolution() && signal.sampling != Sampling::edge;
       // A source that comes in twice, as with two delays, switches twice.
       if (!seen.insert(producer).second && !plan.simulators[producer].inputs.empty()) continue;
-      open.emplace_back(producer, path)
-          .second.hops_.push_back({input.delay, on_grid ? signal.nominal : Duration{1},
-                                   on_grid && signal.sampling == Sampling::mean});
+      auto& hops = open.emplace_back(producer, path).second.hops_;
+      if (input.is_property) hops.push_back({{}, input.property_step, false});
+      hops.push_back({input.delay, on_grid ? signal.nominal : Duration{1},
+                      on_grid && signal.sampling == Sampling::mean});
     }
   }
   return sources;

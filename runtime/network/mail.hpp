@@ -26,6 +26,10 @@ class Mail {
     return outbox;
   }
 
+  void tell_all(RecordKind kind, std::size_t id = 0, std::initializer_list<Word> payload = {}) {
+    for (int rank = 0; rank < size(); ++rank) to(rank).add(kind, id, payload);
+  }
+
   void flush() {
     for (const int rank : waiting_) {
       Batch& outbox = outboxes_[static_cast<std::size_t>(rank)];

@@ -25,6 +25,7 @@ Network::Network(Plan& plan, const Placement& placement, Mail& mail, TraceFeed& 
       stop_(plan.stop),
       local_(plan.simulators.size()),
       routes_(plan.signals.size()),
+      first_property_route_(plan.signals.size()),
       audiences_(plan.simulators.size()) {
   const auto seat = [&](std::size_t index) {
     if (placement[index] != mail.rank()) return;
@@ -38,19 +39,19 @@ Network::Network(Plan& plan, const Placement& placement, Mail& mail, TraceFeed& 
     std::set<std::size_t> consumers;
     std::set<int> all_ranks;
     for (const std::size_t signal : plan.simulators[producer].signals) {
-      Route& route = routes_[signal];
-      std::set<int> ranks;
+      routes_[signal].recorded = plan.signals[signal].recorded;
       for (const auto& [consumer, input] : plan.signals[signal].consumers) {
         consumers.insert(consumer);
+        const std::size_t index = route_for(plan, signal, plan.simulators[consumer].inputs[input]);
+        Route& route = routes_[index];
         if (local_[consumer] != nullptr) {
           route.inputs.emplace_back(local_[consumer], input);
         } else if (local_[producer] != nullptr) {
-          ranks.insert(placement[consumer]);
+          all_ranks.insert(placement[consumer]);
+          if (std::ranges::count(route.ranks, placement[consumer]) == 0)
+            route.ranks.push_back(placement[consumer]);
         }
       }
-      route.ranks.assign(ranks.begin(), ranks.end());
-      route.recorded = plan.signals[signal].recorded;
-      all_ranks.merge(ranks);
     }
     Audience& audience = audiences_[producer];
     audience.count = consumers.size();
@@ -59,6 +60,17 @@ Network::Network(Plan& plan, const Placement& placement, Mail& mail, TraceFeed& 
       if (local_[consumer] != nullptr) audience.here.push_back(local_[consumer]);
     }
   }
+}
+
+std::size_t Network::route_for(const Plan& plan, std::size_t signal, const InputPlan& input) {
+  if (!input.is_property) return signal;
+  for (const std::size_t filter : routes_[signal].properties) {
+    if (filters_[filter].step() == input.property_step) return first_property_route_ + filter;
+  }
+  routes_[signal].properties.push_back(filters_.size());
+  filters_.emplace_back(plan, plan.signals[signal], input.property_step);
+  routes_.emplace_back();
+  return routes_.size() - 1;
 }
 
 Instant Network::earliest() const {

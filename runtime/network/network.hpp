@@ -5,6 +5,7 @@
 #include <queue>
 
 #include "runtime/network/mail.hpp"
+#include "runtime/network/property.hpp"
 #include "runtime/network/simulator.hpp"
 #include "runtime/network/trace_feed.hpp"
 #include "runtime/plan/placement.hpp"
@@ -18,6 +19,7 @@ class Network {
           std::uint64_t window);
 
   std::deque<Simulator>& simulators() { return simulators_; }
+  Simulator& local(std::size_t index) { return *local_[index]; }
   bool any_ready() const { return !ready_.empty(); }
   /// The earliest in time of those that can run: that keeps queues short and progress even.
   Simulator& take_ready() {
@@ -44,9 +46,10 @@ class Network {
   /// Sends an event straight to its consumers, once to each rank that has any, and to the trace.
   void publish(std::size_t signal, Event event) {
     const Route& route = routes_[signal];
-    deliver(route, event);
-    for (const int rank : route.ranks) {
-      mail_.to(rank).add(RecordKind::event, signal, event);
+    send(signal, event);
+    for (const std::size_t thinned : route.properties) {
+      if (const Event passed = filters_[thinned].pass(event); !passed.empty())
+        send(first_property_route_ + thinned, passed);
     }
     if (route.recorded) trace_.add(signal, event);
   }
@@ -55,11 +58,13 @@ class Network {
   void make_ready(Simulator& simulator) { ready_.emplace(simulator.now(), &simulator); }
 
  private:
-  /// Of a signal. Only the producer's rank lists other ranks.
+  /// Of a signal, or of a property of one. Only the producer's rank lists other ranks.
   struct Route {
     std::vector<std::pair<Simulator*, std::size_t>> inputs;
     std::vector<int> ranks;
     bool recorded = false;
+    /// Into the filters.
+    std::vector<std::size_t> properties;
   };
   /// The consumers of any of a simulator's signals, each once.
   struct Audience {
@@ -72,6 +77,14 @@ class Network {
     for (const auto& [simulator, input] : route.inputs) simulator->deliver(input, event);
   }
 
+  void send(std::size_t index, Event event) {
+    const Route& route = routes_[index];
+    deliver(route, event);
+    for (const int rank : route.ranks) mail_.to(rank).add(RecordKind::event, index, event);
+  }
+  /// Makes the route of a property, the same on every rank, if it is new.
+  std::size_t route_for(const Plan& plan, std::size_t signal, const InputPlan& input);
+
   const Placement& placement_;
   Mail& mail_;
   TraceFeed& trace_;
@@ -81,7 +94,10 @@ class Network {
   std::deque<Simulator> simulators_;
   /// By index in the plan; null for those on other ranks.
   std::vector<Simulator*> local_;
+  /// By signal, and then by filter.
   std::vector<Route> routes_;
+  std::size_t first_property_route_;
+  std::vector<PropertyFilter> filters_;
   std::vector<Audience> audiences_;
   using Turn = std::pair<Instant, Simulator*>;
   std::priority_queue<Turn, std::vector<Turn>, std::greater<>> ready_;

@@ -14,30 +14,43 @@ namespace kpnsim {
 /// Each comment gives the record's id, then its payload.
 enum class RecordKind : std::uint8_t {
   // Between any ranks.
-  event,    ///< signal; an Event.
+  event,    ///< route; an Event.
   mark,     ///< producer; time. Asks each of its consumers to say when it gets there.
   reached,  ///< producer. One consumer has got to the mark.
   // From root.
   go,       ///< The trace is open: start.
+  time,     ///< The asker's time, root's time, the master clock's lead, root's clock's identity.
+  origin,   ///< What the master clock reads at t = 0.
+  pause,    ///< Run nothing more for now.
+  resume,   ///< Go on.
+  post,     ///< signal; the earliest time and the resolution of an operator's tuple.
+  query,    ///< serial. Asks for each simulator's state.
   credit,   ///< One batch of rows is taken.
   answer,   ///< 1, or 0 at the end of input; a line of text.
   horizon,  ///< A time; the run is complete once all signals are known past it.
   stop,     ///< Give up the run, and report.
   exit,     ///< exit status; whether every rank has reported.
   // To root, from here on.
-  row,       ///< signal; as an event, for the trace.
-  tuple,     ///< signal; time, resolution, the simulator that issued it.
-  reason,    ///< simulator; text: why it ends the run.
-  ending,    ///< simulator; the time at which it does. Follows its reason.
-  progress,  ///< rank; the time of its earliest simulator. Ends a batch of rows.
-  loaded,    ///< rank.
-  account,   ///< simulator; steps, IEs, seconds of compute, seconds of wait.
-  done,      ///< rank.
-  failure,   ///< exit status; text.
-  warning,   ///< simulator; text.
-  print,     ///< simulator; text.
-  question,  ///< rank. Asks for a line from the terminal.
-  version,   ///< simulator; text: a library, a newline and its version.
+  row,         ///< signal; as an event, for the trace.
+  tuple,       ///< signal; time, resolution, the simulator that issued it.
+  reason,      ///< simulator; text: why it ends the run.
+  ending,      ///< simulator; the time at which it does. Follows its reason.
+  progress,    ///< rank; the time of its earliest simulator. Ends a batch of rows.
+  loaded,      ///< rank.
+  account,     ///< simulator; steps, IEs, seconds of compute, seconds of wait.
+  lateness,    ///< simulator; the fields of Lateness. Follows its account.
+  done,        ///< rank.
+  time_query,  ///< rank; its time.
+  armed,       ///< rank. Its paced simulators wait for their first release.
+  missed,      ///< simulator; the time that was due. Its rank has paused for the operator.
+  posted,      ///< signal; when the operator's tuple takes effect.
+  state,       ///< simulator; its time, its Simulator::State, the signal that it awaits.
+  answered,    ///< serial. Follows a rank's states.
+  failure,     ///< exit status; text.
+  warning,     ///< simulator; text.
+  print,       ///< simulator; text.
+  question,    ///< rank. Asks for a line from the terminal.
+  version,     ///< simulator; text: a library, a newline and its version.
 };
 
 constexpr bool is_for_root(RecordKind kind) { return kind >= RecordKind::row; }

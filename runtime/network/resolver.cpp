@@ -14,7 +14,17 @@ Resolver::Resolver(const Plan& plan, std::size_t signal, Network& network)
       own_(plan.signals[signal]),
       signal_(signal),
       network_(network),
-      commands_(own_.commands.size()) {}
+      commands_(own_.commands.size()) {
+  for (const Tuple& tuple : own_.posted) post(tuple);
+}
+
+Instant Resolver::post(Tuple tuple) {
+  while (!posted_.emplace(tuple.time, tuple.resolution).second)
+    tuple.time = tuple.time + Duration{1};
+  next_change_ = std::min(next_change_, tuple.time);
+  network_.trace().add_tuple(signal_, tuple, issued_by_operator);
+  return tuple.time;
+}
 
 void Resolver::refresh(Instant now, Model& model, const Inputs& values,
                        const std::vector<Input>& inputs) {
@@ -44,6 +54,9 @@ void Resolver::follow_schedule(Instant time) {
     scheduled_ = schedule[next_tuple_].resolution;
   }
   next_change_ = next_tuple_ < schedule.size() ? schedule[next_tuple_].time : Instant::never();
+  for (; !posted_.empty() && posted_.begin()->first <= time; posted_.erase(posted_.begin()))
+    overridden_ = posted_.begin()->second;
+  if (!posted_.empty()) next_change_ = std::min(next_change_, posted_.begin()->first);
   combine();
 }
 
@@ -53,6 +66,7 @@ void Resolver::combine() {
     if (command.ticks > 0 && (in_force_.ticks == 0 || command < in_force_)) in_force_ = command;
   }
   if (in_force_.ticks == 0) in_force_ = scheduled_;
+  if (overridden_.ticks > 0) in_force_ = overridden_;
   if (in_force_.ticks > 0 || !own_.schedule.empty()) return;
   throw std::runtime_error(
       fmt::format("nobody commands a resolution for {}, and the job gives none\n  add a default to "

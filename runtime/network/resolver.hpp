@@ -16,6 +16,10 @@ class Resolver {
   /// must cover `now`.
   void refresh(Instant now, Model& model, const Inputs& values, const std::vector<Input>& inputs);
 
+  /// Adds an operator's tuple, and tells root. No IE has yet started at or after its time, which is
+  /// moved on if another has it. Returns that time.
+  Instant post(Tuple tuple);
+
   /// For an IE that starts at a time, which never goes back.
   Duration at(Instant start) {
     if (start >= next_change_) follow_schedule(start);
@@ -34,9 +38,12 @@ class Resolver {
   std::size_t signal_;
   Network& network_;
   std::size_t next_tuple_ = 0;
-  /// Zero stands for none, in both.
+  /// Zero stands for none, in these three.
   Duration scheduled_;
+  Duration overridden_;
   std::vector<Duration> commands_;
+  /// The operator's tuples that are yet to come.
+  std::map<Instant, Duration> posted_;
 };
 
 }  // namespace kpnsim

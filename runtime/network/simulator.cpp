@@ -58,6 +58,7 @@ Simulator::State Simulator::take_turn(Clock::time_point deadline) {
       if (taken > 0) return State::ready;
     }
     if (!exchange()) return state_ = State::starved;
+    if (now_ >= gate_ && keeper_ != nullptr) return state_ = State::gated;
     if (now_ == plan_.stop) return finish();
     // The clock costs as much as a cheap step, so it is read less often once steps prove cheap.
     const bool look = taken < 64 ? std::has_single_bit(taken) : taken % 64 == 0;
@@ -134,6 +135,13 @@ void Simulator::advance() {
   ++steps_;
   ++work_;
   if (now_ >= first_watch_) answer_watches(now_);
+  if (now_ >= gate_ && keeper_ != nullptr) keeper_->period_done(*this);
+}
+
+Instant Simulator::post(std::size_t signal, Tuple tuple) {
+  tuple.time = std::max(tuple.time, next_ + Duration{1});
+  if (tuple.time >= plan_.stop || state_ == State::finished) return Instant::never();
+  return by_port_[plan_.signals[signal].producer.port]->resolver().post(tuple);
 }
 
 void Simulator::report_change(std::size_t output, Instant at, double value) {

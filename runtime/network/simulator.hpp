@@ -5,6 +5,16 @@
 
 namespace kpnsim {
 
+class Simulator;
+
+/// Decides when a paced simulator may go on.
+class Gatekeeper {
+ public:
+  virtual ~Gatekeeper() = default;
+  /// It has taken all the steps that it was let through for.
+  virtual void period_done(const Simulator& simulator) = 0;
+};
+
 /// A blocking read is a return from take_turn(): the simulator remembers its place among its
 /// actions, and the event that it waits for wakes it. So it needs no stack of its own. At an
 /// instant where it must read anything, it first ends its open IEs, so nobody waits for those while
@@ -16,7 +26,7 @@ namespace kpnsim {
 /// deadlock.
 class Simulator {
  public:
-  enum class State { ready, starved, held, finished };
+  enum class State { ready, starved, held, gated, finished };
 
   Simulator(Plan& plan, std::size_t index, Network& network);
 
@@ -34,6 +44,24 @@ class Simulator {
   /// Returns the time at which the run then ends.
   Instant end_run(Instant at);
 
+  /// From now on it starts no step, and does not finish, at or after its gate, which is at first at
+  /// 0.
+  void gate(Gatekeeper& keeper) {
+    keeper_ = &keeper;
+    gate_ = Instant{};
+  }
+  void open_gate(Instant until) {
+    gate_ = until;
+    state_ = State::ready;
+  }
+  /// Applies an operator's tuple to one of its signals, as early as it can. Returns when, or never.
+  Instant post(std::size_t signal, Tuple tuple);
+
+  State state() const { return state_; }
+  /// While it is starved.
+  std::size_t awaited_signal() const {
+    return state_ == State::starved ? own_.inputs[awaited_input_].signal.value_or(0) : 0;
+  }
   std::size_t index() const { return index_; }
   Instant now() const { return now_; }
   std::uint64_t steps() const { return steps_; }
@@ -91,6 +119,8 @@ class Simulator {
   /// The end of the advance in progress, and otherwise `now_`.
   Instant next_;
   bool ends_run_ = false;
+  Instant gate_ = Instant::never();
+  Gatekeeper* keeper_ = nullptr;
 
   std::vector<Watch> watches_;
   Instant first_watch_ = Instant::never();

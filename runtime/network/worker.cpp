@@ -22,6 +22,8 @@ constexpr Clock::duration longest_wait = 100ms;
 constexpr Clock::duration longest_wait_on_root = 20ms;
 /// Root's own simulators get their turn however much the others send.
 constexpr int most_messages_at_once = 256;
+/// A rank that is behind the clock still sees to its mail.
+constexpr int most_releases_at_once = 64;
 
 /// Unwinds a model out of Run::poll(). Not a std::exception, so that models do not catch it.
 struct Stopped {};
@@ -75,6 +77,7 @@ class Worker::Seat final : public PlannedRun {
   void attend(bool idle) {
     worker_.now_ = Clock::now();
     worker_.attend(idle);
+    while (worker_.paused_ && !worker_.stopping_) worker_.attend(true);
     if (worker_.stopping_) throw Stopped{};
   }
 
@@ -95,6 +98,8 @@ Worker::Worker(Plan& plan, const Placement& placement, Mail& mail, Supervisor* s
   for (Simulator& simulator : network_.simulators()) {
     seats_[simulator.index()] = std::make_unique<Seat>(*this, simulator);
   }
+  if (plan.timing.paced())
+    pacer_.emplace(plan, placement, network_.simulators(), *options_.clock, mail);
 }
 
 Worker::~Worker() {
@@ -106,6 +111,7 @@ Outcome Worker::run() {
   began_ = now_ = Clock::now();
   load();
   while (!outcome_) {
+    if (pacer_) release_due();
     if (can_run()) take_turns();
     if (phase_ != Phase::done && (stopping_ || (phase_ == Phase::running && unfinished_ == 0))) {
       report();
@@ -132,40 +138,90 @@ void Worker::load() {
                      fmt::format("\"{}\" cannot load: {}", seat.name(), what_was_thrown()), ""));
     }
   }
+  while (pacer_ && !pacer_->knows_the_time() && !stopping_) attend(true);
   mail_.to(root_rank).add(RecordKind::loaded, static_cast<std::size_t>(mail_.rank()));
 }
 
-bool Worker::can_run() {
-  return phase_ == Phase::running && !stopping_ && network_.any_ready() && trace_.has_credit();
+bool Worker::may_run() {
+  // The trace never holds up a hard simulator.
+  return phase_ == Phase::running && !stopping_ && !paused_ &&
+         (trace_.has_credit() || (pacer_ && pacer_->has_hard()));
+}
+
+Clock::duration Worker::slack(Clock::duration limit) {
+  return pacer_ && may_run() ? std::min(limit, pacer_->slack()) : limit;
 }
 
 void Worker::take_turns() {
-  Clock::time_point start = Clock::now();
-  const Clock::time_point mail_due = start + mail_interval;
-  do {
+  now_ = Clock::now();
+  const Clock::time_point mail_due = now_ + mail_interval;
+  for (bool more = true; more; more = now_ < mail_due && !trace_.full() && can_run()) {
+    const Clock::duration longest = slack(longest_turn);
+    if (longest == 0s) return;
     Simulator& simulator = network_.take_ready();
-    Seat& seat = *seats_[simulator.index()];
-    if (seat.last_turn > mail_interval) mail_.flush();
-    auto state = Simulator::State::held;
-    try {
-      state = simulator.take_turn(start + longest_turn);
-    } catch (const Stopped&) {
-      // Whoever stopped the run has said why.
-    } catch (...) {
-      fail(exit_failed,
-           fmt::format("simulator \"{}\" failed at {}: {}", seat.name(),
-                       format_seconds(plan_.timebase.seconds(simulator.now())), what_was_thrown()));
-    }
+    if (seats_[simulator.index()]->last_turn > mail_interval) mail_.flush();
+    give_turn(simulator, longest);
+  }
+}
+
+void Worker::release_due() {
+  if (phase_ == Phase::running) pacer_->arm_when_ready();
+  for (int i = 0; i < most_releases_at_once && may_run(); ++i) {
+    Simulator* simulator = pacer_->release();
+    if (simulator == nullptr) return;
     now_ = Clock::now();
-    seat.last_turn = now_ - start;
-    start = now_;
-    seat.compute += seat.last_turn;
-    if (state == Simulator::State::ready) network_.make_ready(simulator);
-    if (state == Simulator::State::finished) {
-      seat.finished = now_;
-      --unfinished_;
-    }
-  } while (now_ < mail_due && !trace_.full() && can_run());
+    give_turn(*simulator, longest_turn);
+    mail_.flush();
+  }
+}
+
+void Worker::give_turn(Simulator& simulator, Clock::duration longest) {
+  const Clock::time_point start = now_;
+  Seat& seat = *seats_[simulator.index()];
+  auto state = Simulator::State::held;
+  try {
+    state = simulator.take_turn(start + longest);
+  } catch (const Stopped&) {
+    // Whoever stopped the run has said why.
+  } catch (...) {
+    fail(exit_failed,
+         fmt::format("simulator \"{}\" failed at {}: {}", seat.name(),
+                     format_seconds(plan_.timebase.seconds(simulator.now())), what_was_thrown()));
+  }
+  now_ = Clock::now();
+  seat.last_turn = now_ - start;
+  seat.compute += seat.last_turn;
+  if (state == Simulator::State::ready) network_.make_ready(simulator);
+  if (state == Simulator::State::finished) {
+    seat.finished = now_;
+    --unfinished_;
+  }
+  if (!pacer_) return;
+  if (state == Simulator::State::gated) pacer_->hold(simulator);
+  if (const auto miss = pacer_->take_miss()) answer_miss(simulator.index(), *miss);
+}
+
+void Worker::answer_miss(std::size_t simulator, const Pacer::Miss& miss) {
+  constexpr std::string_view remedy =
+      "lengthen its period, give it a rank of its own, or lower the real-time factor";
+  Seat& seat = *seats_[simulator];
+  if (miss.policy == OnMiss::stop)
+    return fail(exit_failed,
+                fmt::format("simulator \"{}\" {}\n  {}", seat.name(), miss.message, remedy));
+  if (miss.policy == OnMiss::warn)
+    return seat.warn(fmt::format("it {}; the summary counts any more\n  {}", miss.message, remedy));
+  seat.warn("it " + miss.message);
+  mail_.to(root_rank).add(RecordKind::missed, simulator, {to_word(miss.due)});
+  paused_ = true;
+}
+
+void Worker::answer_query(std::size_t serial) {
+  for (const Simulator& simulator : network_.simulators()) {
+    mail_.to(root_rank).add(RecordKind::state, simulator.index(),
+                            {to_word(simulator.now()), static_cast<Word>(simulator.state()),
+                             simulator.awaited_signal()});
+  }
+  mail_.to(root_rank).add(RecordKind::answered, serial);
 }
 
 void Worker::attend(bool idle) {
@@ -173,13 +229,18 @@ void Worker::attend(bool idle) {
     trace_.send(network_.earliest());
     next_feed_ = now_ + feed_interval;
   }
+  if (pacer_ && phase_ != Phase::done) pacer_->synchronise();
   const auto handle = [this](const Record& record) { accept(record); };
   if (idle) {
-    const bool urgent = phase_ == Phase::running && !awaiting_answer_;
-    mail_.receive({supervisor_ != nullptr ? longest_wait_on_root : longest_wait, urgent}, handle);
+    const bool urgent =
+        pacer_ ? pacer_->is_pressed() : phase_ == Phase::running && !awaiting_answer_ && !paused_;
+    const Clock::duration longest = supervisor_ != nullptr ? longest_wait_on_root : longest_wait;
+    mail_.receive({awaiting_answer_ ? longest : slack(longest), urgent}, handle);
     if (!can_run()) now_ = Clock::now();
   } else {
-    for (int i = 0; i < most_messages_at_once && mail_.receive({}, handle);) ++i;
+    for (int i = 0;
+         i < most_messages_at_once && mail_.receive({}, handle) && slack(longest_wait) > 0s;)
+      ++i;
   }
   if (supervisor_ != nullptr) supervisor_->tick(now_);
   if (options_.vigil && phase_ == Phase::running && !stopping_) {
@@ -194,7 +255,28 @@ void Worker::attend(bool idle) {
 void Worker::accept(const Record& record) {
   if (is_for_root(record.kind)) return supervisor_->accept(record);
   switch (record.kind) {
+    case RecordKind::time:
+      if (pacer_) pacer_->hear_time(record);
+      break;
+    case RecordKind::origin:
+      if (pacer_) pacer_->set_origin(Nanoseconds(record.instant(0).ticks));
+      break;
+    case RecordKind::pause:
+    case RecordKind::resume:
+      paused_ = record.kind == RecordKind::pause;
+      break;
+    case RecordKind::post: {
+      Simulator& producer = network_.local(plan_.signals[record.id].producer.simulator);
+      const Instant from =
+          producer.post(record.id, {record.instant(0), Duration{record.instant(1).ticks}});
+      mail_.to(root_rank).add(RecordKind::posted, record.id, {to_word(from)});
+      break;
+    }
+    case RecordKind::query:
+      answer_query(record.id);
+      break;
     case RecordKind::go:
+      if (pacer_) pacer_->harden();
       if (phase_ == Phase::loading) phase_ = Phase::running;
       began_ = Clock::now();
       next_feed_ = began_ + feed_interval;
@@ -215,6 +297,7 @@ void Worker::accept(const Record& record) {
       break;
     default:
       network_.accept(record);
+      if (pacer_) pacer_->set_horizon(network_.horizon());
   }
 }
 
@@ -232,6 +315,12 @@ void Worker::report() {
       mail_.to(root_rank).add(RecordKind::account, simulator.index(),
                               {simulator.steps(), simulator.events(),
                                to_word(seconds(seat.compute)), to_word(seconds(wait))});
+      if (!pacer_) continue;
+      const Lateness late = pacer_->lateness(simulator.index());
+      mail_.to(root_rank).add(
+          RecordKind::lateness, simulator.index(),
+          {static_cast<Word>(late.releases), static_cast<Word>(late.misses), to_word(late.median),
+           to_word(late.mean), to_word(late.p99), to_word(late.maximum)});
     }
   }
   mail_.to(root_rank).add(RecordKind::done, static_cast<std::size_t>(mail_.rank()));

@@ -4,6 +4,7 @@
 #include <atomic>
 
 #include "runtime/network/network.hpp"
+#include "runtime/realtime/pacer.hpp"
 
 namespace kpnsim {
 
@@ -34,6 +35,8 @@ struct WorkerOptions {
   /// See Network::window(); 0 leaves it to the network.
   std::uint64_t window = 0;
   Vigil vigil = {};
+  /// For a paced run.
+  WallClock* clock = nullptr;
 };
 
 class Worker {
@@ -52,10 +55,18 @@ class Worker {
 
   void load();
   void take_turns();
+  /// Gives their turns to the paced simulators whose time has come.
+  void release_due();
+  void give_turn(Simulator& simulator, Clock::duration longest);
+  void answer_miss(std::size_t simulator, const Pacer::Miss& miss);
+  void answer_query(std::size_t serial);
+  /// The time until a release needs this rank, if it is less than the limit.
+  Clock::duration slack(Clock::duration limit);
   /// Sends, receives, and does what is due. Waits for a message if `idle`.
   void attend(bool idle);
   void accept(const Record& record);
-  bool can_run();
+  bool may_run();
+  bool can_run() { return may_run() && network_.any_ready(); }
   void fail(int status, std::string_view message);
   void report();
 
@@ -65,12 +76,14 @@ class Worker {
   WorkerOptions options_;
   TraceFeed trace_;
   Network network_;
+  std::optional<Pacer> pacer_;
   /// By index in the plan; null for simulators on other ranks.
   std::vector<std::unique_ptr<Seat>> seats_;
   std::size_t unfinished_;
 
   Phase phase_ = Phase::loading;
   bool stopping_ = false;
+  bool paused_ = false;
   Clock::time_point began_;
   Clock::time_point now_;
   Clock::time_point next_feed_;

@@ -7,12 +7,25 @@ namespace kpnsim {
 Placement place_simulators(const Plan& plan, int ranks) {
   // Monitors and replays stay on root.
   const auto stays = [&plan](std::size_t simulator) { return plan.simulators[simulator].replays; };
-  const int count = static_cast<int>(plan.movable_count());
+  int count = static_cast<int>(plan.movable_count());
   Placement placement(plan.simulators.size());
   if (ranks > count) {
     int rank = 0;
     for (std::size_t s = 0; s < plan.simulator_count(); ++s) placement[s] = stays(s) ? 0 : ++rank;
     return placement;
+  }
+  // A hard simulator has a rank to itself, if ranks allow, so that no other's step can delay it.
+  std::vector<std::size_t> hard;
+  for (std::size_t s = 0; s < plan.simulator_count(); ++s) {
+    if (plan.simulators[s].timing.kind == TimingClass::hard && !stays(s)) hard.push_back(s);
+  }
+  std::vector<bool> placed(plan.simulators.size());
+  if (std::ssize(hard) < ranks) {
+    for (const std::size_t simulator : hard) {
+      placement[simulator] = --ranks;
+      placed[simulator] = true;
+      --count;
+    }
   }
   // Root comes last, and so has the smaller share: it also writes the trace.
   std::vector<double> room(static_cast<std::size_t>(ranks));
@@ -29,7 +42,8 @@ Placement place_simulators(const Plan& plan, int ranks) {
 
   // Large cycles choose first, while there is still room for them in one piece.
   auto groups = plan.groups;
-  for (auto& group : groups) std::erase_if(group, stays);
+  for (auto& group : groups)
+    std::erase_if(group, [&](std::size_t s) { return stays(s) || placed[s]; });
   // Parts differ in load. They go one by one, the heaviest first, to whichever rank has the least.
   const auto is_part = [&](std::size_t simulator) { return load(simulator) != 1; };
   std::vector<std::size_t> parts;

@@ -8,6 +8,7 @@
 #include "runtime/job/keys.hpp"
 #include "runtime/plan/catalogue.hpp"
 #include "runtime/plan/monitors.hpp"
+#include "runtime/plan/operator_tuples.hpp"
 #include "runtime/plan/order.hpp"
 #include "runtime/plan/parts.hpp"
 #include "runtime/plan/signal_settings.hpp"
@@ -43,6 +44,7 @@ std::vector<Ports> create_models(Plan& plan, std::vector<Instance>& instances,
   std::vector<std::vector<Instance>> parts;
   for (const Instance& instance : instances) {
     const Node& model = model_of(instance.table, instances);
+    const std::size_t first = plan.simulators.size();
     SimulatorPlan& simulator = plan.simulators.emplace_back();
     simulator.name = instance.table.name;
     simulator.model_name = model.text();
@@ -56,6 +58,8 @@ std::vector<Ports> create_models(Plan& plan, std::vector<Instance>& instances,
       ports.pop_back();
       parts.back() = add_parts(plan, ports, instance, *divisible, catalogue.keys());
     }
+    const SimulatorTiming timing = read_simulator_timing(instance.table, plan.timebase);
+    for (std::size_t s = first; s < plan.simulators.size(); ++s) plan.simulators[s].timing = timing;
   }
   std::vector<Instance> all;
   for (std::size_t i = 0; i < instances.size(); ++i) {
@@ -97,6 +101,8 @@ Plan make_plan(const std::filesystem::path& job_path, const std::vector<std::str
   plan.timebase = job_keys().get(job, "tick").tick();
   plan.stop = Instant{} + job_keys().get(job, "stop").positive_duration(plan.timebase);
 
+  plan.timing = read_job_timing(job);
+
   auto instances = expand_instances(top_keys().get(top, "simulators"));
   auto ports = create_models(plan, instances, {plan, models, plugins});
   Wiring wiring(plan, ports);
@@ -110,6 +116,9 @@ Plan make_plan(const std::filesystem::path& job_path, const std::vector<std::str
   add_monitors(plan, links);
   settings.complete();
   delay_hops(plan);
+  choose_periods(plan);
+  if (const Node* trace = job_keys().find(job, "operator_tuples"))
+    repeat_operator_tuples(plan, *trace);
 
   order_start(plan);
   start_monitors(plan, links);

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "kpnsim/model.hpp"
+#include "runtime/plan/timing.hpp"
 #include "runtime/text/file_store.hpp"
 
 namespace kpnsim {
@@ -59,6 +60,8 @@ struct SignalPlan {
   std::vector<CommandPlan> commands;
   /// The signal's own schedule counts as one more command. Anything else gives way to commands.
   bool schedule_competes = false;
+  /// From an earlier run's operator, in the order of time. They override all else.
+  std::vector<Tuple> posted;
   /// A resolution that is known before the run, for sizing things: the finest in the schedule, or a
   /// monitor's `max`.
   Duration nominal = Instant::never() - Instant{};
@@ -78,6 +81,9 @@ struct InputPlan {
   std::size_t first_element = 0;
   /// A stream of resolutions, which the model does not see.
   bool is_command = false;
+  /// It takes only the IEs that cover a multiple of its step.
+  bool is_property = false;
+  Duration property_step;
   /// Nothing for a constant.
   std::optional<std::size_t> signal;
   double gain = 1;
@@ -127,6 +133,7 @@ struct SimulatorPlan {
   std::string unloaded_plugin;
   /// Its share of the work, where simulators count 1 on average.
   double load = 1;
+  SimulatorTiming timing;
   /// See Divisible::hop_delay().
   std::optional<Place> hop_delay;
   bool needs_inputs_to_start = false;
@@ -161,6 +168,7 @@ struct Plan {
   std::vector<std::string> overrides;
   Timebase timebase;
   Instant stop;
+  JobTiming timing;
   /// The job's simulators, and then its monitors.
   std::vector<SimulatorPlan> simulators;
   std::size_t monitors = 0;
@@ -186,8 +194,12 @@ struct Plan {
   void warn(const Place& place, std::string_view cause, std::string_view remedy);
 };
 
-/// A simulator or a monitor, by its table in the job.
+/// Issuers of tuples that are not in Plan::simulators.
+constexpr auto issued_by_job = static_cast<std::size_t>(-1), issued_by_operator = issued_by_job - 1;
+
+/// A simulator or a monitor goes by its table in the job.
 inline std::string issuer_name(const Plan& plan, std::size_t simulator) {
+  if (simulator >= issued_by_operator) return simulator == issued_by_job ? "job" : "operator";
   return (simulator < plan.simulator_count() ? "simulators." : "monitors.") +
          plan.simulators[simulator].name;
 }

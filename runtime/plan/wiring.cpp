@@ -11,7 +11,17 @@
 namespace kpnsim {
 namespace {
 
-/// Only * is special: fnmatch would read the brackets of "bit[0]" as a class.
+template <class Named>
+std::vector<std::string> names_of(const std::vector<Named>& things,
+                                  const std::string& prefix = "") {
+  std::vector<std::string> names;
+  names.reserve(things.size());
+  for (const Named& thing : things) names.push_back(prefix + thing.name);
+  return names;
+}
+
+}  // namespace
+
 bool matches(std::string_view pattern, std::string_view name) {
   auto star = pattern.find('*');
   if (star == std::string_view::npos) return pattern == name;
@@ -26,17 +36,6 @@ bool matches(std::string_view pattern, std::string_view name) {
     name.remove_prefix(found + star);
   }
 }
-
-template <class Named>
-std::vector<std::string> names_of(const std::vector<Named>& things,
-                                  const std::string& prefix = "") {
-  std::vector<std::string> names;
-  names.reserve(things.size());
-  for (const Named& thing : things) names.push_back(prefix + thing.name);
-  return names;
-}
-
-}  // namespace
 
 Wiring::Wiring(Plan& plan, std::vector<Ports>& ports) : plan_(plan), ports_(ports) {
   for (std::size_t s = 0; s < ports.size(); ++s) {
@@ -173,6 +172,7 @@ InputPlan Wiring::wire(const Node& source, const Instance& instance, std::size_t
     input.offset = keys.get(source, "offset").number();
     input.delay = keys.get(source, "delay").duration(plan_.timebase);
     input.initial = keys.get(source, "initial").number();
+    input.is_property = keys.get(source, "kind").choice({"message", "property"}) == 1;
     if (const Node* initial = source.find("initial")) input.initial_place = initial->name_place;
   } else if (!source.is_text()) {
     throw source.wrong_type("a number, a signal's name or a table",
@@ -224,6 +224,70 @@ void Wiring::choose_elements(InputPlan& input, const Node& source, std::size_t r
             "[\"a.x\", 0]");
 }
 
+std::vector<std::size_t> Wiring::children(const std::string& parent, const Place& named_at) {
+  const auto dot = parent.find('.');
+  const std::string table = parent.substr(0, dot);
+  std::vector<std::string> owners;
+  while (simulators_.contains(fmt::format("{}[{}]", table, owners.size())))
+    owners.push_back(fmt::format("{}[{}]", table, owners.size()));
+  if (dot == std::string::npos && simulators_.contains(table)) owners = {table};
+  std::vector<std::size_t> found;
+  for (const std::string& owner : owners) {
+    if (dot != std::string::npos) {
+      found.push_back(signal(owner + parent.substr(dot), named_at));
+      continue;
+    }
+    // By name, so that the order does not depend on how a diagram is partitioned.
+    std::map<std::string, PortRef> outputs;
+    for (std::size_t s = simulators_.at(owner); is_part_of(s, owner); ++s) {
+      for (std::size_t o = 0; o < ports_[s].outputs.size(); ++o) {
+        if (!ports_[s].outputs[o].form.optional) outputs[ports_[s].outputs[o].name] = {s, o};
+      }
+    }
+    for (const auto& [name, output] : outputs) found.push_back(signal(output));
+  }
+  return found;
+}
+
+std::vector<InputPlan> Wiring::wire_children(const Ports::Input& port, const Node& source,
+                                             const Instance& instance) {
+  const Node* from = source.is_table() ? source.find("from") : &source;
+  if (from == nullptr || !from->is_text()) return {};
+  const std::string parent = substitute_index(*from, instance);
+  const auto signals = children(parent, from->place());
+  std::size_t elements = 0;
+  bool known = !is_unchecked(simulators_.at(instance.table.name));
+  for (const std::size_t child : signals) {
+    elements += plan_.signals[child].elements();
+    known = known && !is_unchecked(plan_.signals[child].producer.simulator);
+  }
+  if (signals.empty()) return {};
+  const std::string& example = plan_.signals[signals.front()].name;
+  if (const Node* element = source.is_table() ? source.find("element") : nullptr) {
+    throw InputError(element->name_place,
+                     fmt::format("\"{}\" is no array signal, but a parent of signals", parent),
+                     fmt::format("name one of them, such as \"{}\"", example));
+  }
+  if (known && elements != port.width) {
+    throw InputError(from->place(),
+                     fmt::format("\"{}\" is a parent of {} value{}, and this input takes {}",
+                                 parent, elements, elements == 1 ? "" : "s",
+                                 port.width == 0 ? "a scalar" : fmt::to_string(port.width)),
+                     fmt::format("did you mean \"{}\"? To take them all, the input must be an "
+                                 "array of {}, as a diagram's is with widths = {{ {} = {} }}",
+                                 example, elements, port.name, elements));
+  }
+  std::vector<InputPlan> inputs;
+  for (const std::size_t child : known ? signals : std::vector{signals.front()}) {
+    Node one = source;
+    (one.is_table() ? *std::ranges::find(one.children, "from", &Node::name) : one).value =
+        plan_.signals[child].name;
+    inputs.push_back(wire(one, instance, plan_.signals[child].elements()));
+  }
+  if (!known) inputs.front().elements = std::max<std::size_t>(port.width, 1);
+  return inputs;
+}
+
 std::vector<InputPlan> Wiring::connect(const Ports::Input& port, const Node* source,
                                        const Instance& instance) {
   std::vector<InputPlan> inputs;
@@ -243,6 +307,8 @@ std::vector<InputPlan> Wiring::connect(const Ports::Input& port, const Node* sou
         ++inputs.back().elements;
       }
     }
+  } else if (inputs = wire_children(port, *source, instance); !inputs.empty()) {
+    return inputs;
   } else if (port.width == 0 || !source->is_array()) {
     inputs.push_back(wire(*source, instance, std::max<std::size_t>(port.width, 1)));
   } else if (source->children.size() == port.width) {

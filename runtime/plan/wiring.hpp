@@ -9,6 +9,9 @@
 
 namespace kpnsim {
 
+/// Only * is special: fnmatch would read the brackets of "bit[0]" as a class.
+bool matches(std::string_view pattern, std::string_view name);
+
 class Wiring {
  public:
   /// Makes a signal of every output that is not optional. `ports` has an entry for each simulator.
@@ -36,6 +39,10 @@ class Wiring {
   std::vector<std::size_t> matching(const std::string& pattern, const Place& named_at);
 
  private:
+  /// The signals under a name in the tree; none if it is a signal, or nothing.
+  std::vector<std::size_t> children(const std::string& parent, const Place& named_at);
+  std::vector<InputPlan> wire_children(const Ports::Input& port, const Node& source,
+                                       const Instance& instance);
   InputPlan wire(const Node& source, const Instance& instance, std::size_t elements);
   void choose_elements(InputPlan& input, const Node& source, std::size_t reader) const;
   std::vector<InputPlan> connect(const Ports::Input& port, const Node* source,

@@ -21,7 +21,7 @@ constexpr Clock::duration grace_after_signal = 600ms;
 }  // namespace
 
 Root::Root(const Plan& plan, const Placement& placement, Mail& mail, Terminal& terminal,
-           std::filesystem::path trace_path)
+           WallClock& clock, std::filesystem::path trace_path)
     : plan_(plan),
       placement_(placement),
       mail_(mail),
@@ -32,7 +32,12 @@ Root::Root(const Plan& plan, const Placement& placement, Mail& mail, Terminal& t
       accounts_(plan.simulator_count()) {
   for (const int rank : placement) progress_[static_cast<std::size_t>(rank)] = Instant{};
   for (const std::string& warning : plan.warnings) terminal_.notice(warning);
-  const std::size_t useful = plan.simulator_count() + 1;
+  try {
+    if (plan.timing.paced()) master_.emplace(plan, clock, mail);
+  } catch (const InputError& error) {
+    fail(exit_refused, error.what());
+  }
+  const std::size_t useful = plan.movable_count() + 1;
   if (progress_.size() > useful) {
     terminal_.notice(fmt::format("warning: {} idle, as this job has work for {}: root and {}",
                                  count_of(progress_.size() - useful, "spare rank"), useful,
@@ -58,7 +63,7 @@ void Root::with_trace(Operation operation) {
 
 void Root::accept(const Record& record) {
   if (record.kind == RecordKind::row) {
-    return with_trace([&](TraceWriter& trace) { trace.append(record.id, record.payload); });
+    return with_trace([&](TraceSink& trace) { trace.append(record.id, record.payload); });
   }
   switch (record.kind) {
     case RecordKind::tuple:
@@ -66,6 +71,26 @@ void Root::accept(const Record& record) {
                    record.id,
                    record.payload[2],
                    {static_cast<std::int64_t>(record.payload[1])}});
+      break;
+    case RecordKind::time_query:
+      if (master_) master_->tell_time(record);
+      break;
+    case RecordKind::armed:
+      if (const auto news = master_ ? master_->arm() : std::nullopt) terminal_.notice(*news);
+      break;
+    case RecordKind::missed:
+      ask_operator(record.instant(0));
+      break;
+    case RecordKind::posted:
+    case RecordKind::state:
+    case RecordKind::answered:
+      if (desk_) desk_->accept(record);
+      break;
+    case RecordKind::lateness:
+      if (record.id >= accounts_.size()) break;
+      accounts_[record.id].lateness = {record.instant(0).ticks, record.instant(1).ticks,
+                                       record.number(2),        record.number(3),
+                                       record.number(4),        record.number(5)};
       break;
     case RecordKind::reason:
       reason_ = record.text();
@@ -76,8 +101,10 @@ void Root::accept(const Record& record) {
     case RecordKind::progress:
       progress_[record.id] = record.instant(0);
       mail_.to(static_cast<int>(record.id)).add(RecordKind::credit, 0);
-      if (!tuples_.empty())
-        with_trace([&](TraceWriter& trace) { trace.append(tuples_.take_before(earliest())); });
+      with_trace([&](TraceSink& trace) {
+        if (!tuples_.empty()) trace.append(tuples_.take_before(earliest()));
+        trace.pass_on();
+      });
       break;
     case RecordKind::loaded:
       if (++loaded_ == mail_.size() && !failure_) begin();
@@ -122,42 +149,94 @@ void Root::tick(Clock::time_point now) {
     return;
   }
   answer_questions();
+  if (desk_) desk_->tick(now);
+  if (asking_) hear_operator();
   if (!trace_) return;
-  terminal_.progress(plan_.timebase.seconds(earliest()), plan_.timebase.seconds(plan_.stop),
-                     now - began_);
+  if (!paused_)
+    terminal_.progress(plan_.timebase.seconds(earliest()), plan_.timebase.seconds(plan_.stop),
+                       now - began_);
   if (now < next_flush_) return;
-  with_trace([](TraceWriter& trace) { trace.flush(); });
+  with_trace([](TraceSink& trace) { trace.flush(); });
   next_flush_ = Clock::now() + flush_interval;
+}
+
+void Root::pause() {
+  if (master_) master_->pause(std::nullopt);
+  if (!std::exchange(paused_, true))
+    terminal_.notice(
+        fmt::format("Paused. `kpnsim control {} resume` goes on.", trace_path_.string()));
+  mail_.tell_all(RecordKind::pause);
+}
+
+void Root::resume() {
+  paused_ = asking_ = false;
+  if (master_) master_->resume();
+  mail_.tell_all(RecordKind::resume);
+}
+
+void Root::stop() {
+  if (failure_) return;
+  fail(exit_failed, "stopped by the operator");
+  if (failure_) failure_->interrupted = true;
+}
+
+void Root::ask_operator(Instant due) {
+  if (master_) master_->pause(due);
+  pause();
+  if (!std::exchange(asking_, true))
+    terminal_.notice("Or press Enter here to go on, or type stop.");
+}
+
+void Root::hear_operator() {
+  const auto input = terminal_.read_line();
+  if (!input) return;
+  if (input->line) return input->line->starts_with("stop") ? stop() : resume();
+  if (!desk_)
+    fail(exit_failed,
+         "a deadline was missed, and there is no operator to ask\n  set on_miss to \"warn\" or "
+         "\"stop\"");
 }
 
 void Root::end_early(std::size_t simulator, Instant at) {
   if (early_end_ && at > early_end_->at) return;
   if (!early_end_ || at < early_end_->at) {
     early_end_ = EarlyEnd{at, {}};
-    tell_all(RecordKind::horizon, 0, {to_word(at)});
+    mail_.tell_all(RecordKind::horizon, 0, {to_word(at)});
   }
   early_end_->reasons[simulator] = reason_;
 }
 
 void Root::begin() {
   try {
-    trace_.emplace(trace_path_, plan_, placement_, versions_);
+    bool hard_here = false;
+    for (std::size_t s = 0; s < placement_.size(); ++s)
+      hard_here = hard_here || (placement_[s] == root_rank &&
+                                plan_.simulators[s].timing.kind == TimingClass::hard);
+    trace_.emplace(trace_path_, plan_, placement_, versions_, hard_here);
   } catch (const std::exception& error) {
     return fail(exit_refused,
                 fmt::format("cannot write the trace \"{}\": {}\n  choose another file with --trace",
                             trace_path_.string(), error.what()));
   }
+  try {
+    Controls& controls = *this;
+    desk_.emplace(plan_, placement_, mail_, controls, trace_path_);
+  } catch (const std::system_error& error) {
+    terminal_.notice(
+        fmt::format("warning: `kpnsim control` cannot reach this run: {}", error.what()));
+  }
   began_ = Clock::now();
   next_flush_ = began_ + flush_interval;
-  tell_all(RecordKind::go);
+  mail_.tell_all(RecordKind::go);
 }
 
 void Root::end() {
   if (std::exchange(ended_, true)) return;
+  desk_.reset();
   Ending ending{"complete", "", earliest(),
                 std::chrono::duration<double>(Clock::now() - began_).count()};
   if (failure_) {
-    ending.status = failure_->status > exit_signal_base ? "interrupted" : "failed";
+    ending.status = failure_->interrupted ? "interrupted" : "failed";
     ending.message = failure_->message;
   } else if (early_end_) {
     const auto& [simulator, reason] = *early_end_->reasons.begin();
@@ -167,7 +246,7 @@ void Root::end() {
     for (const auto& entry : early_end_->reasons) ending.ended_by.push_back(entry.first);
     terminal_.notice(ending.message);
   }
-  with_trace([&](TraceWriter& trace) { trace.close(accounts_, ending); });
+  with_trace([&](TraceSink& trace) { trace.close(accounts_, ending); });
 
   if (!failure_) {
     terminal_.summary(format_summary(plan_, placement_, accounts_, ending, mail_.size()) +
@@ -181,14 +260,14 @@ void Root::end() {
   }
   trace_.reset();
   const auto status = static_cast<std::size_t>(failure_ ? failure_->status : exit_done);
-  tell_all(RecordKind::exit, status, {done_ == mail_.size() ? 1U : 0U});
+  mail_.tell_all(RecordKind::exit, status, {done_ == mail_.size() ? 1U : 0U});
 }
 
 void Root::fail(int status, std::string message) {
   if (failure_) return;
   const auto grace = status > exit_signal_base ? grace_after_signal : grace_after_failure;
-  failure_ = Failure{status, std::move(message), Clock::now() + grace};
-  tell_all(RecordKind::stop);
+  failure_ = Failure{status, std::move(message), Clock::now() + grace, status > exit_signal_base};
+  mail_.tell_all(RecordKind::stop);
 }
 
 void Root::answer_questions() {
@@ -198,10 +277,6 @@ void Root::answer_questions() {
     mail_.to(questions_.front())
         .add_text(RecordKind::answer, input->line ? 1 : 0, input->line.value_or(""));
   }
-}
-
-void Root::tell_all(RecordKind kind, std::size_t id, std::initializer_list<Word> payload) {
-  for (int rank = 0; rank < mail_.size(); ++rank) mail_.to(rank).add(kind, id, payload);
 }
 
 Instant Root::earliest() const { return std::ranges::min(progress_); }

@@ -1,18 +1,21 @@
 // Root starts and ends the run, keeps the trace and speaks to the user. No event passes through it.
 #pragma once
 
+#include "runtime/control/desk.hpp"
 #include "runtime/network/worker.hpp"
+#include "runtime/root/master_clock.hpp"
 #include "runtime/root/terminal.hpp"
 #include "runtime/root/tuple_store.hpp"
+#include "runtime/trace/trace_sink.hpp"
 
 namespace kpnsim {
 
 /// Opens the trace once every rank has loaded its models, and closes it once every rank is done.
 /// The first failure stops all ranks, and is the only one shown.
-class Root final : public Supervisor {
+class Root final : public Supervisor, private Controls {
  public:
   Root(const Plan& plan, const Placement& placement, Mail& mail, Terminal& terminal,
-       std::filesystem::path trace_path);
+       WallClock& clock, std::filesystem::path trace_path);
 
   void accept(const Record& record) override;
   void tick(Clock::time_point now) override;
@@ -23,6 +26,7 @@ class Root final : public Supervisor {
     std::string message;
     /// When to stop waiting for ranks that do not answer.
     Clock::time_point deadline;
+    bool interrupted;
   };
 
   /// A model's call to end the run before its stop.
@@ -32,6 +36,13 @@ class Root final : public Supervisor {
     std::map<std::size_t, std::string> reasons;
   };
 
+  void pause() override;
+  void resume() override;
+  void stop() override;
+  bool paused() const override { return paused_; }
+  void ask_operator(Instant due);
+  void hear_operator();
+
   void end_early(std::size_t simulator, Instant at);
   void begin();
   void end();
@@ -40,7 +51,7 @@ class Root final : public Supervisor {
   template <class Operation>
   void with_trace(Operation operation);
   void answer_questions();
-  void tell_all(RecordKind kind, std::size_t id = 0, std::initializer_list<Word> payload = {});
+
   Instant earliest() const;
 
   const Plan& plan_;
@@ -48,13 +59,18 @@ class Root final : public Supervisor {
   Mail& mail_;
   Terminal& terminal_;
   std::filesystem::path trace_path_;
-  std::optional<TraceWriter> trace_;
+  std::optional<TraceSink> trace_;
+  std::optional<MasterClock> master_;
+  std::optional<Desk> desk_;
   Versions versions_;
   TupleStore tuples_;
 
   int loaded_ = 0;
   int done_ = 0;
   bool ended_ = false;
+  bool paused_ = false;
+  /// It has paused for a missed deadline, and also takes an answer from the terminal.
+  bool asking_ = false;
   std::optional<Failure> failure_;
   std::optional<EarlyEnd> early_end_;
   /// For the `ending` record that follows it.

@@ -12,6 +12,26 @@ namespace {
 
 constexpr std::size_t most_rows = 200;
 
+std::string format_lateness(const Plan& plan, const std::vector<Account>& accounts,
+                            const std::vector<std::size_t>& rows, std::size_t width) {
+  constexpr std::string_view layout = "{:<{}} {:>5} {:>10} {:>10} {:>10} {:>10} {:>10} {:>8}\n";
+  std::string text;
+  for (const std::size_t i : rows) {
+    const SimulatorTiming& timing = plan.simulators[i].timing;
+    if (timing.kind == TimingClass::none) continue;
+    const Lateness& late = accounts[i].lateness;
+    text += fmt::format(layout, plan.simulators[i].name, width,
+                        timing_class_names()[static_cast<std::size_t>(timing.kind)],
+                        format_seconds(plan.timebase.seconds(timing.period), 4), late.releases,
+                        format_seconds(late.median, 3), format_seconds(late.p99, 3),
+                        format_seconds(late.maximum, 3), late.misses);
+  }
+  return text.empty() ? text
+                      : fmt::format(layout, "lateness", width, "class", "period", "releases",
+                                    "median", "p99", "maximum", "misses") +
+                            text;
+}
+
 }  // namespace
 
 std::string count_of(std::size_t count, std::string_view noun) {
@@ -41,6 +61,7 @@ std::string format_summary(const Plan& plan, const Placement& placement,
     text += fmt::format("These are the busiest; the trace's /simulators has all {}.\n",
                         accounts.size());
   }
+  text += format_lateness(plan, accounts, rows, width);
   std::size_t events = 0;
   for (const Account& account : accounts) events += static_cast<std::size_t>(account.events);
   return text + fmt::format("Simulated {} in {} on {}: {} on {}.\n",

@@ -96,6 +96,24 @@ void TraceReader::read_contents() {
   }
 }
 
+std::vector<std::pair<std::string, Tuple>> TraceReader::tuples_of(const std::string& issuer) const {
+  std::vector<std::pair<std::string, Tuple>> found;
+  reading("/resolutions", [&] {
+    // A live table can grow between these reads, so the first decides.
+    const auto issuers = hdf5::read_texts(open_->file, "resolutions", "issuer");
+    const auto signals = hdf5::read_texts(open_->file, "resolutions", "signal");
+    const auto times = hdf5::read_integers(open_->file, "resolutions", "time");
+    const auto lengths = hdf5::read_integers(open_->file, "resolutions", "resolution");
+    if (std::min({signals.size(), times.size(), lengths.size()}) < issuers.size())
+      throw std::runtime_error("a column is missing");
+    for (std::size_t i = 0; i < issuers.size(); ++i) {
+      if (times[i] < 0 || lengths[i] < 0) throw std::runtime_error("a time is negative");
+      if (issuers[i] == issuer) found.emplace_back(signals[i], Tuple{{times[i]}, {lengths[i]}});
+    }
+  });
+  return found;
+}
+
 SignalReader::SignalReader(const TraceReader& trace, std::string name)
     : trace_(trace), name_(std::move(name)), open_(std::make_unique<Open>()) {
   trace_.reading(name_, [this] { read_form(); });

@@ -27,6 +27,9 @@ class TraceReader {
   /// For each simulator in a cycle, a number that the others in it share. Early traces have none.
   const std::map<std::string, std::int64_t>& cycles() const { return cycles_; }
 
+  /// The rows of /resolutions from one issuer, each with its signal.
+  std::vector<std::pair<std::string, Tuple>> tuples_of(const std::string& issuer) const;
+
  private:
   friend SignalReader;
   struct Open;

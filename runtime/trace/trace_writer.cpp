@@ -56,6 +56,35 @@ auto simulator_columns(const Plan& plan, const Placement& placement,
                     Column("wait_seconds", wait), Column("cycle", cycles)};
 }
 
+auto lateness_columns(const Plan& plan, const std::vector<Account>& accounts) {
+  std::vector<std::string> names, classes;
+  std::vector<std::int64_t> periods, releases, misses;
+  std::vector<double> medians, means, p99s, maxima;
+  for (std::size_t i = 0; i < accounts.size(); ++i) {
+    const SimulatorTiming& timing = plan.simulators[i].timing;
+    if (timing.kind == TimingClass::none) continue;
+    const Lateness& late = accounts[i].lateness;
+    names.push_back(plan.simulators[i].name);
+    classes.push_back(timing_class_names()[static_cast<std::size_t>(timing.kind)]);
+    periods.push_back(timing.period.ticks);
+    releases.push_back(late.releases);
+    misses.push_back(late.misses);
+    medians.push_back(late.median);
+    means.push_back(late.mean);
+    p99s.push_back(late.p99);
+    maxima.push_back(late.maximum);
+  }
+  return std::array{Column("name", names),
+                    Column("class", classes),
+                    Column("period", periods),
+                    Column("releases", releases),
+                    Column("misses", misses),
+                    Column("median_seconds", medians),
+                    Column("mean_seconds", means),
+                    Column("p99_seconds", p99s),
+                    Column("maximum_seconds", maxima)};
+}
+
 }  // namespace
 
 struct TraceWriter::Open {
@@ -68,6 +97,7 @@ struct TraceWriter::Open {
   Handle file;
   Handle simulators;
   Handle outcome;
+  Handle lateness;
   std::optional<TupleTable> tuples;
   /// By signal; null for those that are not recorded.
   std::vector<std::unique_ptr<Series>> series;
@@ -87,6 +117,7 @@ TraceWriter::TraceWriter(const std::filesystem::path& path, const Plan& plan,
   // SWMR allows no new objects, so what is known only at the end has its place made now.
   const std::vector<Account> nothing_yet(plan.simulator_count());
   hdf5::create_table(open.file, "simulators", simulator_columns(plan, placement, nothing_yet));
+  hdf5::create_table(open.file, "lateness", lateness_columns(plan, nothing_yet));
   hdf5::create_table(open.file, "outcome", outcome_columns({"running", "", {}, 0}));
 
   open.tuples.emplace(open.file, plan);
@@ -103,6 +134,7 @@ TraceWriter::TraceWriter(const std::filesystem::path& path, const Plan& plan,
   check(H5Fstart_swmr_write(open.file));
   open.simulators = hdf5::open_dataset(open.file, "simulators");
   open.outcome = hdf5::open_dataset(open.file, "outcome");
+  open.lateness = hdf5::open_dataset(open.file, "lateness");
   open.tuples->open(open.file);
   for (const auto& series : open.series) {
     if (series) series->open(open.file);
@@ -136,11 +168,13 @@ void TraceWriter::close(const std::vector<Account>& accounts, const Ending& endi
     check(H5Awrite(stop, H5T_NATIVE_INT64, &ending.reached.ticks));
   }
   hdf5::rewrite_table(open.simulators, simulator_columns(open.plan, open.placement, accounts));
+  hdf5::rewrite_table(open.lateness, lateness_columns(open.plan, accounts));
   hdf5::rewrite_table(open.outcome, outcome_columns(ending));
   check(H5Fflush(open.file, H5F_SCOPE_LOCAL));
   open.series.clear();
   open.tuples.reset();
   open.simulators.close();
+  open.lateness.close();
   open.outcome.close();
   open.file.close();
   open_.reset();

@@ -5,6 +5,7 @@
 
 #include "runtime/network/event.hpp"
 #include "runtime/plan/placement.hpp"
+#include "runtime/realtime/lateness.hpp"
 
 namespace kpnsim {
 
@@ -16,6 +17,7 @@ struct Account {
   std::int64_t events = 0;
   double compute_seconds = 0;
   double wait_seconds = 0;
+  Lateness lateness = {};
 };
 
 struct Ending {

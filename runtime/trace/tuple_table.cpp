@@ -1,11 +1,6 @@
 #include "runtime/trace/tuple_table.hpp"
 
 namespace kpnsim {
-namespace {
-
-constexpr std::size_t issued_by_job = static_cast<std::size_t>(-1);
-
-}  // namespace
 
 TupleTable::TupleTable(hid_t file, const Plan& plan) : plan_(plan) {
   std::vector<IssuedTuple> known;
@@ -35,7 +30,7 @@ std::vector<hdf5::Column> TupleTable::columns(std::span<const IssuedTuple> tuple
     signals.push_back(plan_.signals[tuple.signal].name);
     times.push_back(tuple.time.ticks);
     resolutions.push_back(tuple.resolution.ticks);
-    issuers.push_back(tuple.issuer == issued_by_job ? "job" : issuer_name(plan_, tuple.issuer));
+    issuers.push_back(issuer_name(plan_, tuple.issuer));
   }
   std::vector<hdf5::Column> result;
   result.emplace_back("signal", signals, signal_width_);

@@ -5,7 +5,7 @@
 
 #include <utility>
 
-namespace kpnsim::simtalk {
+namespace kpnsim {
 
 class Descriptor {
  public:
@@ -26,4 +26,4 @@ class Descriptor {
   int number_;
 };
 
-}  // namespace kpnsim::simtalk
+}  // namespace kpnsim

@@ -1,0 +1,153 @@
+#include "runtime/control/desk.hpp"
+
+#include <fmt/format.h>
+
+#include "runtime/network/simulator.hpp"
+#include "runtime/plan/wiring.hpp"
+#include "runtime/time/units.hpp"
+
+namespace kpnsim {
+namespace {
+
+constexpr std::chrono::seconds time_for_ranks{5};
+constexpr std::size_t most_lines = 200;
+
+Duration read_operand(const std::string& text, const Timebase& timebase) {
+  try {
+    return parse_duration(text, timebase);
+  } catch (const std::invalid_argument& why) {
+    throw InputError({}, fmt::format("cannot read the duration \"{}\": {}", text, why.what()),
+                     "write it like 100us");
+  }
+}
+
+/// The first lines, and a count of the others.
+template <class Line>
+std::string lines_of(std::size_t count, Line line) {
+  std::string text;
+  for (std::size_t i = 0; i < std::min(count, most_lines); ++i) text += line(i) + "\n";
+  return count > most_lines ? fmt::format("{}and {} more\n", text, count - most_lines) : text;
+}
+
+}  // namespace
+
+Desk::Desk(const Plan& plan, const Placement& placement, Mail& mail, Controls& controls,
+           const std::filesystem::path& trace)
+    : plan_(plan), placement_(placement), mail_(mail), controls_(controls), server_(trace) {}
+
+void Desk::tick(Clock::time_point now) {
+  if (inquiry_) {
+    if (now >= inquiry_->deadline) server_.answer(conclude(*std::exchange(inquiry_, std::nullopt)));
+  } else if (const auto request = server_.poll(now)) {
+    try {
+      serve(*request, now);
+    } catch (const InputError& error) {
+      server_.answer({2, fmt::format("{}\n", error.what())});
+    }
+  }
+}
+
+void Desk::serve(const ControlRequest& request, Clock::time_point now) {
+  const std::string& command = request.front();
+  if (command == "stop") {
+    controls_.stop();
+    return server_.answer({0, "Stopping.\n"});
+  }
+  if (command == "resume") {
+    const bool was_paused = controls_.paused();
+    controls_.resume();
+    return server_.answer({0, was_paused ? "Resumed.\n" : "It was not paused.\n"});
+  }
+  if (command == "pause") {
+    controls_.pause();
+  } else if (command == "resolution" && request.size() == 4) {
+    post(request[1], request[2], request[3]);
+  } else if (command != "status") {
+    throw InputError({}, "this run does not know that request", "use the kpnsim that started it");
+  }
+  // A rank answers after it has acted on all that root sent before.
+  mail_.tell_all(RecordKind::query, ++serial_);
+  inquiry_ = Inquiry{command, now + time_for_ranks};
+}
+
+void Desk::post(const std::string& pattern, const std::string& resolution, const std::string& at) {
+  const Duration length = read_operand(resolution, plan_.timebase);
+  const Instant from = Instant{} + read_operand(at, plan_.timebase);
+  if (from >= plan_.stop)
+    throw InputError({}, fmt::format("the run stops at {}", time_of(plan_.stop)),
+                     "give an earlier time");
+  std::vector<std::string> names;
+  bool found = false;
+  for (std::size_t s = 0; s < plan_.signal_count(); ++s) {
+    if (!matches(pattern, names.emplace_back(plan_.signals[s].name))) continue;
+    found = true;
+    mail_.to(placement_[plan_.signals[s].producer.simulator])
+        .add(RecordKind::post, s, {to_word(from), static_cast<Word>(length.ticks)});
+  }
+  if (!found)
+    throw InputError({}, fmt::format("\"{}\" matches no signal", pattern), suggest(pattern, names));
+}
+
+void Desk::accept(const Record& record) {
+  if (!inquiry_) return;
+  if (record.kind == RecordKind::state) {
+    inquiry_->states[record.id] = {record.instant(0), record.payload[1], record.payload[2]};
+  } else if (record.kind == RecordKind::posted) {
+    inquiry_->posted[record.id] = record.instant(0);
+  } else if (record.id == serial_ && ++inquiry_->answers == mail_.size()) {
+    server_.answer(conclude(*std::exchange(inquiry_, std::nullopt)));
+  }
+}
+
+std::string Desk::time_of(Instant time) const {
+  return format_seconds(plan_.timebase.seconds(time), 15);
+}
+
+ControlReply Desk::conclude(const Inquiry& inquiry) const {
+  ControlReply reply;
+  if (inquiry.command == "resolution") {
+    auto next = inquiry.posted.begin();
+    reply.text = lines_of(inquiry.posted.size(), [&](std::size_t /*line*/) {
+      const auto [signal, from] = *next++;
+      if (from == Instant::never()) reply.status = 1;
+      return plan_.signals[signal].name + (from == Instant::never()
+                                               ? ": too late, as it has no more IEs to start"
+                                               : ": from " + time_of(from));
+    });
+  } else {
+    Instant earliest = plan_.stop;
+    for (const auto& [simulator, state] : inquiry.states) earliest = std::min(earliest, state.now);
+    reply.text = fmt::format("{} at {} of {}.\n", controls_.paused() ? "Paused" : "Running",
+                             time_of(earliest), time_of(plan_.stop));
+  }
+  if (inquiry.command == "status")
+    reply.text +=
+        lines_of(plan_.simulators.size(), [&](std::size_t s) { return describe(s, inquiry); });
+  if (inquiry.answers == mail_.size()) return reply;
+  return {1, reply.text + "Some ranks are in a long step, and will act on this when it ends.\n"};
+}
+
+std::string Desk::describe(std::size_t simulator, const Inquiry& inquiry) const {
+  const std::string& name = plan_.simulators[simulator].name;
+  const auto found = inquiry.states.find(simulator);
+  if (found == inquiry.states.end())
+    return fmt::format("{}: its rank, {}, does not answer", name, placement_[simulator]);
+  const auto& [now, state, awaited] = found->second;
+  const std::string lead = fmt::format("{} at {}: ", name, time_of(now));
+  switch (static_cast<Simulator::State>(state)) {
+    case Simulator::State::starved:
+      return fmt::format("{}waits for {}, on {}", lead,
+                         plan_.simulators[plan_.signals[awaited].producer.simulator].name,
+                         plan_.signals[awaited].name);
+    case Simulator::State::held:
+      return lead + "waits for its consumers to catch up";
+    case Simulator::State::gated:
+      return lead + "waits for its next release";
+    case Simulator::State::finished:
+      return lead + "finished";
+    default:
+      return lead + (controls_.paused() ? "can run" : "running");
+  }
+}
+
+}  // namespace kpnsim

@@ -1,0 +1,89 @@
+#include "runtime/trace/trace_sink.hpp"
+
+#include <utility>
+
+#include "runtime/trace/hdf5.hpp"
+
+namespace kpnsim {
+namespace {
+
+constexpr std::size_t words_worth_a_handover = std::size_t{1} << 15;
+constexpr std::size_t most_words_waiting = std::size_t{1} << 26;
+
+}  // namespace
+
+TraceSink::TraceSink(const std::filesystem::path& path, const Plan& plan,
+                     const Placement& placement, Versions versions, bool threaded)
+    : writer_(path, plan, placement, std::move(versions)) {
+  // A replay reads its trace on root's own thread.
+  hbool_t thread_safe = false;
+  H5is_library_threadsafe(&thread_safe);
+  if (threaded && (thread_safe || plan.streamed.empty())) thread_ = std::thread([this] { work(); });
+}
+
+void TraceSink::append(const std::vector<IssuedTuple>& tuples) {
+  if (!thread_.joinable()) return writer_.append(tuples);
+  gathered_.tuples.insert(gathered_.tuples.end(), tuples.begin(), tuples.end());
+}
+
+void TraceSink::flush() {
+  if (!thread_.joinable()) return writer_.flush();
+  gathered_.flush = true;
+  pass_on();
+}
+
+void TraceSink::pass_on() {
+  const std::size_t words = gathered_.rows.words().size();
+  if (words < words_worth_a_handover && !gathered_.flush) return;
+  if (words > most_words_waiting) throw std::runtime_error("the disk is 512 MB behind the run");
+  std::unique_lock lock(mutex_, std::try_to_lock);
+  if (!lock || busy_) return;
+  if (failure_) std::rethrow_exception(failure_);
+  std::swap(gathered_, handed_);
+  busy_ = true;
+  lock.unlock();
+  changed_.notify_one();
+}
+
+void TraceSink::work() {
+  hdf5::initialise();
+  for (std::unique_lock lock(mutex_);; busy_ = false) {
+    changed_.wait(lock, [this] { return busy_ || ending_; });
+    if (!busy_) return;
+    lock.unlock();
+    try {
+      write(handed_);
+    } catch (const std::exception&) {
+      failure_ = std::current_exception();
+    }
+    lock.lock();
+  }
+}
+
+void TraceSink::write(Load& load) {
+  for_each_record(load.rows.words(),
+                  [this](const Record& row) { writer_.append(row.id, row.payload); });
+  writer_.append(load.tuples);
+  if (std::exchange(load.flush, false)) writer_.flush();
+  load.rows.clear();
+  load.tuples.clear();
+}
+
+void TraceSink::join() {
+  if (!thread_.joinable()) return;
+  {
+    const std::lock_guard lock(mutex_);
+    ending_ = true;
+  }
+  changed_.notify_one();
+  thread_.join();
+}
+
+void TraceSink::close(const std::vector<Account>& accounts, const Ending& ending) {
+  join();
+  if (failure_) std::rethrow_exception(failure_);
+  write(gathered_);
+  writer_.close(accounts, ending);
+}
+
+}  // namespace kpnsim

@@ -1,0 +1,52 @@
+// Root's way into the trace: straight, or through a thread, so that the disk cannot hold up its
+// rank.
+#pragma once
+
+#include <condition_variable>
+#include <thread>
+
+#include "runtime/trace/trace_writer.hpp"
+
+namespace kpnsim {
+
+/// Its calls are those of TraceWriter. With a thread, a failure to write is thrown by a later call.
+class TraceSink {
+ public:
+  TraceSink(const std::filesystem::path& path, const Plan& plan, const Placement& placement,
+            Versions versions, bool threaded);
+  ~TraceSink() { join(); }
+
+  void append(std::size_t signal, Event event) {
+    thread_.joinable() ? gathered_.rows.add(RecordKind::row, signal, event)
+                       : writer_.append(signal, event);
+  }
+  void append(const std::vector<IssuedTuple>& tuples);
+  /// Hands what has gathered to the thread, if that is free. Never waits.
+  void pass_on();
+  void flush();
+  void close(const std::vector<Account>& accounts, const Ending& ending);
+
+ private:
+  struct Load {
+    Batch rows;
+    std::vector<IssuedTuple> tuples;
+    bool flush = false;
+  };
+
+  void work();
+  void write(Load& load);
+  void join();
+
+  TraceWriter writer_;
+  Load gathered_;
+  /// While `busy_`, the thread owns the writer, the load and the failure.
+  Load handed_;
+  std::exception_ptr failure_;
+  bool busy_ = false;
+  bool ending_ = false;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::thread thread_;
+};
+
+}  // namespace kpnsim

@@ -1,0 +1,20 @@
+// How late a bare loop that spins on the clock sees each millisecond: the best that this host can
+// do.
+#include <fmt/format.h>
+
+#include "runtime/realtime/lateness.hpp"
+
+int main() {
+  using Clock = std::chrono::steady_clock;
+  kpnsim::LatenessHistogram histogram;
+  Clock::time_point due = Clock::now();
+  for (int i = 0; i < 5000; ++i) {
+    due += std::chrono::milliseconds(1);
+    Clock::time_point now;
+    while ((now = Clock::now()) < due) {
+    }
+    histogram.add(now - due);
+  }
+  const kpnsim::Lateness late = histogram.summary();
+  fmt::print("{} {} {} {}\n", late.median, late.mean, late.p99, late.maximum);
+}
