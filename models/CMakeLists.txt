@@ -8,11 +8,13 @@ target_compile_definitions(kpnsim_steppers PRIVATE BOOST_UBLAS_NDEBUG)
 target_include_directories(kpnsim_steppers PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(kpnsim_steppers PRIVATE Boost::headers)
 
+add_subdirectory(ensemble)
 add_subdirectory(hcs12)
 
 add_library(kpnsim_models STATIC
   builtin.cpp
   dc_motor/dc_motor.cpp
+  ensemble/state_space.cpp
   ode/expression.cpp
   ode/ode.cpp
   solver/solver.cpp
@@ -23,3 +25,4 @@ add_library(kpnsim_models STATIC
 target_link_libraries(kpnsim_models
   PUBLIC kpnsim_model
   PRIVATE kpnsim_hcs12 kpnsim_ngspice kpnsim_steppers PkgConfig::muparser)
+target_link_libraries(kpnsim_models PRIVATE kpnsim_ensemble)

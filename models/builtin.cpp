@@ -1,6 +1,8 @@
 #include "models/builtin.hpp"
 
 #include "models/dc_motor/dc_motor.hpp"
+#include "models/ensemble/motors.hpp"
+#include "models/ensemble/state_space.hpp"
 #include "models/hcs12/hcs12.hpp"
 #include "models/ode/ode.hpp"
 #include "models/sources/sources.hpp"
@@ -9,8 +11,16 @@
 namespace kpnsim {
 
 std::vector<ModelType> builtin_models() {
-  return {constant_type(), step_type(),     pulse_type(),   sine_type(), table_type(),
-          ode_type(),      dc_motor_type(), ngspice_type(), hcs12_type()};
+  return {constant_type(),
+          step_type(),
+          pulse_type(),
+          sine_type(),
+          table_type(),
+          ode_type(),
+          ensemble::with_motor_ensembles(dc_motor_type()),
+          state_space_type(),
+          ngspice_type(),
+          hcs12_type()};
 }
 
 }  // namespace kpnsim

@@ -4,6 +4,7 @@ add_subdirectory(support)
 add_subdirectory(runtime)
 add_subdirectory(runtime/plugin)
 add_subdirectory(runtime/replay)
+add_subdirectory(models/ensemble)
 add_subdirectory(models/hcs12)
 
 kpnsim_test(system_tests
@@ -19,3 +20,6 @@ kpnsim_test(resolution_tests
 
 add_executable(hcs12_cpu_benchmark benchmarks/hcs12_cpu.cpp)
 target_link_libraries(hcs12_cpu_benchmark PRIVATE kpnsim_hcs12_cpu)
+
+add_executable(ensemble_benchmark benchmarks/ensemble.cpp)
+target_link_libraries(ensemble_benchmark PRIVATE kpnsim_ensemble kpnsim_runtime Boost::headers)

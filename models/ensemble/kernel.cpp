@@ -1,0 +1,335 @@
+#include "models/ensemble/kernel.hpp"
+
+#include <Kokkos_Core.hpp>
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "models/ensemble/tasks.hpp"
+
+#if defined(__x86_64__) && !defined(KOKKOS_ENABLE_CUDA) && !defined(KOKKOS_ENABLE_HIP) && \
+    !defined(KOKKOS_ENABLE_SYCL) && !defined(KOKKOS_ENABLE_OPENMPTARGET) &&               \
+    !defined(KOKKOS_ENABLE_OPENACC)
+#define KPNSIM_CHOOSES_INSTRUCTIONS
+#endif
+
+namespace kpnsim::ensemble {
+
+#ifdef KPNSIM_CHOOSES_INSTRUCTIONS
+// Each takes in all that the task calls, so no code that others share gets the wider instructions.
+template <class Task>
+[[gnu::flatten, gnu::noinline]] void run_baseline(const Task task, std::size_t index) {
+  task(index);
+}
+template <class Task>
+[[gnu::flatten, gnu::target("avx2")]] void run_avx2(const Task task, std::size_t index) {
+  task(index);
+}
+template <class Task>
+[[gnu::flatten, gnu::target("avx512f")]] void run_avx512(const Task task, std::size_t index) {
+  task(index);
+}
+#endif
+
+template <class Task>
+struct Dispatch {
+  Task task;
+  InstructionSet set;
+
+  KOKKOS_INLINE_FUNCTION void operator()(std::size_t index) const {
+#ifdef KPNSIM_CHOOSES_INSTRUCTIONS
+    if (set == InstructionSet::avx512) return run_avx512(task, index);
+    if (set == InstructionSet::avx2) return run_avx2(task, index);
+    run_baseline(task, index);
+#else
+    task(index);
+#endif
+  }
+};
+
+namespace {
+
+/// Kokkos cannot start twice, so it stays until the process ends.
+void start_kokkos() {
+  struct Session {
+    Session() {
+      // Its advice on binding threads would come once from each rank.
+      std::string program = "kpnsim";
+      std::string quiet = "--kokkos-disable-warnings";
+      std::array<char*, 3> arguments{program.data(), quiet.data(), nullptr};
+      int count = 2;
+      Kokkos::initialize(count, arguments.data());
+    }
+    ~Session() { Kokkos::finalize(); }
+  };
+  static const Session session;
+}
+
+/// Uninitialised, so that memory which is never used costs nothing.
+template <class T>
+Kokkos::View<T*> allocate(std::size_t size) {
+  return Kokkos::View<T*>(Kokkos::view_alloc(Kokkos::WithoutInitializing, std::string("ensemble")),
+                          size);
+}
+
+/// An array that both sides use. Where the kernels run on the host, the two are one.
+template <class T>
+class Shared {
+ public:
+  Shared() = default;
+  explicit Shared(std::size_t size)
+      : device_(allocate<T>(size)), host_(Kokkos::create_mirror_view(device_)) {}
+  explicit Shared(const std::vector<T>& items) : Shared(items.size()) {
+    std::copy(items.begin(), items.end(), host());
+    upload();
+  }
+
+  std::size_t size() const { return device_.size(); }
+  T* device() const { return device_.data(); }
+  T* host() const { return host_.data(); }
+  void upload() {
+    if (host() != device()) Kokkos::deep_copy(device_, host_);
+  }
+  void download() {
+    if (host() != device()) Kokkos::deep_copy(host_, device_);
+  }
+
+ private:
+  Kokkos::View<T*> device_;
+  decltype(Kokkos::create_mirror_view(Kokkos::View<T*>())) host_;
+};
+
+/// Puts `width` numbers in their slot: one that all members share, or one for each.
+template <class Source>
+void lay_out(Lanes* base, Slot slot, std::size_t width, const Source& source) {
+  for (std::size_t first = 0; first < width; first += lanes) {
+    Lanes& block = base[slot.offset + first / lanes * slot.stride];
+    for (std::size_t lane = 0; lane < lanes; ++lane)
+      block.of[lane] = source(std::min(first + lane, width - 1));
+  }
+}
+
+/// The shared numbers come first. Then each block has the rest together, to be read in one stream.
+struct Arrangement {
+  Arrangement(const std::vector<std::size_t>& widths, std::size_t blocks) {
+    const auto shared = static_cast<std::size_t>(std::count(widths.begin(), widths.end(), 1));
+    const std::size_t stride = widths.size() - shared;
+    std::size_t next_shared = 0;
+    std::size_t next_own = shared;
+    for (const std::size_t width : widths)
+      slots.push_back(width == 1 ? Slot{next_shared++, 0} : Slot{next_own++, stride});
+    size = shared + blocks * stride;
+  }
+
+  std::vector<Slot> slots;
+  std::size_t size;
+};
+
+/// See MotorEquations.
+bool has_motor_terms(const std::vector<Equation>& derivatives) {
+  const auto reads_first = [&](std::size_t row, std::size_t count) {
+    const std::vector<Term>& terms = derivatives[row].states;
+    return terms.size() == count && terms.front().column == 0 && terms.back().column == count - 1;
+  };
+  return derivatives.size() == 3 && reads_first(0, 2) && reads_first(1, 2) && reads_first(2, 1) &&
+         derivatives[2].inputs.empty();
+}
+
+class KokkosKernel final : public Kernel {
+ public:
+  KokkosKernel(const LinearSystem& system, const Options& options, std::function<void()> poll)
+      : options_(options),
+        poll_(std::move(poll)),
+        order_(system.derivatives.size()),
+        blocks_((options.members + lanes - 1) / lanes),
+        workers_(std::min<std::size_t>(blocks_, Kokkos::DefaultExecutionSpace().concurrency())),
+        // A few milliseconds' worth, or some tens if each needs new propagators.
+        blocks_between_polls_(workers_ * (1 + 100'000 / (order_ * order_ * order_ + 3))),
+        is_motor_(has_motor_terms(system.derivatives)),
+        states_(blocks_ * order_),
+        values_(blocks_),
+        totals_((blocks_ + OutputTask::group_blocks - 1) / OutputTask::group_blocks),
+        progress_(std::vector<Progress>(blocks_, {HUGE_VAL, 0, 0, 0})),
+        means_(allocate<Lanes>(options.keeps_means ? blocks_ * order_ : 0)),
+        propagators_(allocate<Lanes>(most_propagators * blocks_ * order_ * order_)),
+        memory_(allocate<Lanes>(workers_ * StepTask::worker_memory(order_))) {
+    store_equations(system);
+    for (std::size_t i = 0; i < order_; ++i) {
+      lay_out(states_.host(), {i, order_}, options.members,
+              [&](std::size_t member) { return of_member(system.initial_states[i], member); });
+    }
+    states_.upload();
+    const Arrangement arrangement(options.input_widths, blocks_);
+    input_slots_ = Shared<Slot>(arrangement.slots);
+    inputs_ = Shared<Lanes>(std::vector<Lanes>(arrangement.size));
+    input_slopes_ = Shared<Lanes>(std::vector<Lanes>(arrangement.size));
+  }
+
+  void set_inputs(const Inputs& inputs) override {
+    sloped_ = inputs.sloped();
+    std::size_t first = 0;
+    for (std::size_t i = 0; i < input_slots_.size(); ++i) {
+      const Slot slot = input_slots_.host()[i];
+      const std::size_t width = options_.input_widths[i];
+      lay_out(inputs_.host(), slot, width, [&](std::size_t k) { return inputs[first + k]; });
+      if (sloped_) {
+        lay_out(input_slopes_.host(), slot, width,
+                [&](std::size_t k) { return inputs.slope(first + k); });
+      }
+      first += width;
+    }
+    inputs_.upload();
+    if (sloped_) input_slopes_.upload();
+  }
+
+  void step(double elapsed, double span) override {
+    middle_ = elapsed + span / 2;
+    for (std::size_t first = 0; first < blocks_; first += blocks_between_polls_) {
+      const std::size_t end = std::min(blocks_, first + blocks_between_polls_);
+      launch("ensemble step", workers_,
+             StepTask{storage(), options_.stepping, is_motor_, elapsed, span, first, end, workers_,
+                      memory_.data()});
+      unpolled_blocks_ += end - first;
+      if (unpolled_blocks_ < blocks_between_polls_) continue;
+      unpolled_blocks_ = 0;
+      poll_();
+    }
+  }
+
+  std::optional<Excess> excess() override {
+    progress_.download();
+    const Progress* const all = progress_.host();
+    const Progress* const worst = std::max_element(
+        all, all + blocks_, [](const Progress& a, const Progress& b) { return a.error < b.error; });
+    if (worst->error <= 1) return std::nullopt;
+    return Excess{static_cast<std::size_t>((worst - all) * lanes + worst->worst_lane),
+                  worst->error};
+  }
+
+  Summary evaluate(std::size_t output, Quantity quantity, Values* values) override {
+    launch("ensemble output", totals_.size(),
+           OutputTask{storage(), static_cast<int>(order_ + output), quantity, middle_,
+                      values != nullptr ? values_.device() : nullptr, totals_.device()});
+    if (values != nullptr) {
+      values_.download();
+      values->resize(options_.members);
+      for (std::size_t member = 0; member < options_.members; ++member)
+        (*values)[member] = values_.host()[member / lanes].of[member % lanes];
+    }
+    totals_.download();
+    Totals all = totals_.host()[0];
+    for (std::size_t group = 1; group < totals_.size(); ++group) {
+      const Totals& part = totals_.host()[group];
+      all = {all.sum + part.sum, smaller(all.min, part.min), larger(all.max, part.max)};
+    }
+    const double mean = all.sum / static_cast<double>(options_.members);
+    // Rounding could put the mean of equal members beside them.
+    return {std::isfinite(mean) ? std::clamp(mean, all.min, all.max) : mean, all.min, all.max};
+  }
+
+ private:
+  void store_equations(const LinearSystem& system) {
+    std::vector<const Term*> terms;
+    std::vector<std::size_t> widths;
+    const auto add = [&](const std::vector<Term>& more) {
+      for (const Term& term : more) {
+        terms.push_back(&term);
+        widths.push_back(term.factor.size());
+      }
+      return static_cast<int>(terms.size());
+    };
+    std::vector<StoredEquation> equations;
+    for (const auto* part : {&system.derivatives, &system.outputs}) {
+      for (const Equation& equation : *part) {
+        equations.push_back(
+            {static_cast<int>(terms.size()), add(equation.states), add(equation.inputs)});
+      }
+    }
+    equations_ = Shared<StoredEquation>(equations);
+
+    const Arrangement arrangement(widths, blocks_);
+    terms_ = Shared<StoredTerm>(terms.size());
+    factors_ = Shared<Lanes>(arrangement.size);
+    for (std::size_t t = 0; t < terms.size(); ++t) {
+      terms_.host()[t] = {static_cast<int>(terms[t]->column), arrangement.slots[t]};
+      lay_out(factors_.host(), arrangement.slots[t], widths[t],
+              [&](std::size_t member) { return terms[t]->factor[member]; });
+    }
+    terms_.upload();
+    factors_.upload();
+  }
+
+  Storage storage() const {
+    return {.members = options_.members,
+            .blocks = blocks_,
+            .order = static_cast<int>(order_),
+            .sloped = sloped_,
+            .equations = equations_.device(),
+            .terms = terms_.device(),
+            .factors = factors_.device(),
+            .input_slots = input_slots_.device(),
+            .inputs = inputs_.device(),
+            .input_slopes = input_slopes_.device(),
+            .states = states_.device(),
+            .means = options_.keeps_means ? means_.data() : nullptr,
+            .propagators = propagators_.data(),
+            .progress = progress_.device()};
+  }
+
+  template <class Task>
+  void launch(const char* name, std::size_t count, const Task& task) const {
+    Kokkos::parallel_for(name, Kokkos::RangePolicy<Kokkos::IndexType<std::size_t>>(0, count),
+                         Dispatch<Task>{task, options_.instruction_set});
+    Kokkos::fence();
+  }
+
+  Options options_;
+  std::function<void()> poll_;
+  std::size_t order_;
+  std::size_t blocks_;
+  std::size_t workers_;
+  std::size_t blocks_between_polls_;
+  std::size_t unpolled_blocks_ = 0;
+  bool is_motor_;
+  bool sloped_ = false;
+  double middle_ = 0;
+
+  Shared<StoredEquation> equations_;
+  Shared<StoredTerm> terms_;
+  Shared<Lanes> factors_;
+  Shared<Slot> input_slots_;
+  Shared<Lanes> inputs_;
+  Shared<Lanes> input_slopes_;
+  Shared<Lanes> states_;
+  Shared<Lanes> values_;
+  Shared<Totals> totals_;
+  Shared<Progress> progress_;
+  Kokkos::View<Lanes*> means_;
+  Kokkos::View<Lanes*> propagators_;
+  Kokkos::View<Lanes*> memory_;
+};
+
+}  // namespace
+
+std::vector<InstructionSet> instruction_sets() {
+  std::vector<InstructionSet> sets{InstructionSet::baseline};
+#ifdef KPNSIM_CHOOSES_INSTRUCTIONS
+  if (__builtin_cpu_supports("avx2")) sets.push_back(InstructionSet::avx2);
+  if (__builtin_cpu_supports("avx512f")) sets.push_back(InstructionSet::avx512);
+#endif
+  return sets;
+}
+
+std::string kokkos_version() {
+  return std::to_string(KOKKOS_VERSION / 10000) + "." + std::to_string(KOKKOS_VERSION / 100 % 100) +
+         "." + std::to_string(KOKKOS_VERSION % 100) + " (" + Kokkos::DefaultExecutionSpace::name() +
+         ")";
+}
+
+std::unique_ptr<Kernel> Kernel::make(const LinearSystem& system, const Options& options,
+                                     std::function<void()> poll) {
+  start_kokkos();
+  return std::make_unique<KokkosKernel>(system, options, std::move(poll));
+}
+
+}  // namespace kpnsim::ensemble

@@ -1,0 +1,159 @@
+// What the kernels do with each index of their range. No result depends on who does what.
+#pragma once
+
+#include "models/ensemble/cash_karp.hpp"
+#include "models/ensemble/exponential.hpp"
+#include "models/ensemble/kernel.hpp"
+
+namespace kpnsim::ensemble {
+
+/// Steps the blocks from `first` to `end`. Each worker takes a share, and has memory to work in.
+struct StepTask {
+  Storage all;
+  Stepping stepping;
+  bool is_motor;
+  double elapsed;
+  double span;
+  std::size_t first;
+  std::size_t end;
+  std::size_t workers;
+  Lanes* memory;
+
+  /// The forcing, two sets of states, and what either method needs.
+  KOKKOS_FORCEINLINE_FUNCTION static std::size_t worker_memory(std::size_t order) {
+    return order * (4 + cash_karp_vectors + exponential_matrices * order);
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void operator()(std::size_t worker) const {
+    Lanes* const own = memory + worker * worker_memory(all.order);
+    const std::size_t stop = first + (end - first) * (worker + 1) / workers;
+    for (std::size_t index = first + (end - first) * worker / workers; index < stop; ++index)
+      step(Block{all, index}, own);
+  }
+
+ private:
+  KOKKOS_FORCEINLINE_FUNCTION void step(const Block& block, Lanes* own) const {
+    const std::ptrdiff_t n = all.order;
+    const Forcing forcing{own, own + n};
+    for (int i = 0; i < n; ++i) {
+      block.forcing(forcing.start[i], i, elapsed);
+      if (all.sloped) block.forcing_slope(forcing.slope[i], i);
+    }
+    Lanes* const work = own + 2 * n;
+    // The means, if wanted, come first: they need the states at the start.
+    for (int k = all.means != nullptr ? 2 : 1; k >= 1; --k) {
+      if (k == 1 && stepping.method != Method::exact && step_explicitly(block, forcing, work))
+        return;
+      Exponential(block, span, work).apply(k, forcing, k == 1 ? block.states() : block.means());
+    }
+  }
+
+  /// Leaves the states as they were, and returns false, if the exact step would be less work.
+  KOKKOS_FORCEINLINE_FUNCTION bool step_explicitly(const Block& block, const Forcing& forcing,
+                                                   Lanes* work) const {
+    const std::ptrdiff_t n = all.order;
+    Progress& progress = block.progress();
+    Trial trial{
+        block.states(), forcing, 0, 0, stepping.relative_tolerance, stepping.absolute_tolerance};
+    Lanes* next = work;
+    for (int left = 8 + 2 * all.order; left > 0 && span - trial.t <= left * progress.dt; --left) {
+      // A step that would leave a sliver takes it along.
+      const bool last = progress.dt * (1 + 1e-6) >= span - trial.t;
+      trial.dt = last ? span - trial.t : progress.dt;
+      Lanes errors;
+      if (!is_motor) {
+        cash_karp(AnyEquations{block, forcing}, trial, trial.x, work + 2 * n, next, errors);
+      } else if (all.sloped) {
+        try_motor_step<true>(block, trial, next, errors);
+      } else {
+        try_motor_step<false>(block, trial, next, errors);
+      }
+      if (!accept(errors, trial.dt, progress)) continue;
+      if (last) {
+        copy(next, all.order, block.states());
+        return true;
+      }
+      trial.t += trial.dt;
+      trial.x = next;
+      next = next == work ? work + n : work;
+    }
+    return false;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION bool accept(const Lanes& errors, double dt,
+                                          Progress& progress) const {
+    Lanes folded;
+    copy(&errors, 1, &folded);
+    const double error = largest(folded);
+    if (stepping.method == Method::fixed) {
+      progress.error = error;
+      progress.worst_lane = 0;
+      while (error > 1 && errors.of[progress.worst_lane] < error) ++progress.worst_lane;
+      return true;
+    }
+    // A step cut short by the exchange says nothing against the longer one.
+    if (error > 1 || dt >= progress.dt) progress.dt = dt * step_factor(error);
+    return error <= 1;
+  }
+};
+
+struct Totals {
+  double sum;
+  double min;
+  double max;
+};
+
+/// Works out an output for a group of blocks. The groups fix the order of the sum.
+struct OutputTask {
+  static constexpr std::size_t group_blocks = 32;
+
+  Storage all;
+  int equation;
+  Quantity quantity;
+  /// For a mean, the middle of the last step, in seconds since the inputs were given.
+  double middle;
+  /// Null if only the totals are wanted.
+  Lanes* values;
+  Totals* totals;
+
+  KOKKOS_FORCEINLINE_FUNCTION void operator()(std::size_t group) const {
+    Lanes sum, min, max;
+    fill(sum, 0);
+    fill(min, DBL_MAX);
+    fill(max, -DBL_MAX);
+    const std::size_t first = group * group_blocks;
+    for (std::size_t index = first; index < first + group_blocks && index < all.blocks; ++index) {
+      Lanes y;
+      evaluate(Block{all, index}, y);
+      if (values != nullptr) copy(&y, 1, values + index);
+      each([&](Lane at) {
+        at(min) = smaller(at(y), at(min));
+        at(max) = larger(at(y), at(max));
+      });
+      for (std::size_t spare = all.members - index * lanes; spare < lanes; ++spare) y.of[spare] = 0;
+      each([&](Lane at) { at(sum) += at(y); });
+    }
+    totals[group] = {fold(sum, [](double a, double b) { return a + b; }),
+                     fold(min, [](double a, double b) { return smaller(a, b); }), largest(max)};
+  }
+
+ private:
+  KOKKOS_FORCEINLINE_FUNCTION void evaluate(const Block& block, Lanes& y) const {
+    if (quantity != Quantity::slope) {
+      const bool mean = quantity == Quantity::mean;
+      block.forcing(y, equation, mean ? middle : 0);
+      block.add_states(y, equation, mean ? block.means() : block.states());
+      return;
+    }
+    block.forcing_slope(y, equation);
+    const StoredEquation& own = all.equations[equation];
+    for (int term = own.first; term < own.first_input; ++term) {
+      Lanes dxdt;
+      block.forcing(dxdt, all.terms[term].column, 0);
+      block.add_states(dxdt, all.terms[term].column, block.states());
+      add_product(y, block.factor(term), dxdt);
+    }
+  }
+};
+
+}  // namespace kpnsim::ensemble
