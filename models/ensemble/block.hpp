@@ -29,7 +29,7 @@ struct Progress {
   double dt;
   /// The length that its propagators are for; 0 if it has none.
   double prepared;
-  /// Of the last fixed step: the worst error as a share of the tolerance, and if above 1, whose.
+  /// Of the last fixed step: the worst error as a share of the tolerance, if above 1, and whose.
   double error;
   int worst_lane;
 };

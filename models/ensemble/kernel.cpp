@@ -109,30 +109,27 @@ void lay_out(Lanes* base, Slot slot, std::size_t width, const Source& source) {
   }
 }
 
-/// The shared numbers come first. Then each block has the rest together, to be read in one stream.
+/// Each number has an array to itself: processors fetch ahead far better on many slow streams than
+/// on one that is read in bursts.
 struct Arrangement {
   Arrangement(const std::vector<std::size_t>& widths, std::size_t blocks) {
-    const auto shared = static_cast<std::size_t>(std::count(widths.begin(), widths.end(), 1));
-    const std::size_t stride = widths.size() - shared;
-    std::size_t next_shared = 0;
-    std::size_t next_own = shared;
-    for (const std::size_t width : widths)
-      slots.push_back(width == 1 ? Slot{next_shared++, 0} : Slot{next_own++, stride});
-    size = shared + blocks * stride;
+    for (const std::size_t width : widths) {
+      slots.push_back({size, width == 1 ? 0U : 1U});
+      size += width == 1 ? 1 : blocks;
+    }
   }
 
   std::vector<Slot> slots;
-  std::size_t size;
+  std::size_t size = 0;
 };
 
-/// See MotorEquations.
+/// See MotorMatrix.
 bool has_motor_terms(const std::vector<Equation>& derivatives) {
   const auto reads_first = [&](std::size_t row, std::size_t count) {
     const std::vector<Term>& terms = derivatives[row].states;
     return terms.size() == count && terms.front().column == 0 && terms.back().column == count - 1;
   };
-  return derivatives.size() == 3 && reads_first(0, 2) && reads_first(1, 2) && reads_first(2, 1) &&
-         derivatives[2].inputs.empty();
+  return derivatives.size() == 3 && reads_first(0, 2) && reads_first(1, 2) && reads_first(2, 1);
 }
 
 class KokkosKernel final : public Kernel {

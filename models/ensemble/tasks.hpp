@@ -19,9 +19,9 @@ struct StepTask {
   std::size_t workers;
   Lanes* memory;
 
-  /// The forcing, two sets of states, and what either method needs.
+  /// The forcing, two sets of states, their errors, and what either method needs.
   KOKKOS_FORCEINLINE_FUNCTION static std::size_t worker_memory(std::size_t order) {
-    return order * (4 + cash_karp_vectors + exponential_matrices * order);
+    return order * (5 + cash_karp_vectors + exponential_matrices * order);
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void operator()(std::size_t worker) const {
@@ -55,44 +55,50 @@ struct StepTask {
     Progress& progress = block.progress();
     Trial trial{
         block.states(), forcing, 0, 0, stepping.relative_tolerance, stepping.absolute_tolerance};
-    Lanes* next = work;
+    Lanes doubt;
+    TrialResult<Lanes> result{work, work + 2 * n, &doubt};
     for (int left = 8 + 2 * all.order; left > 0 && span - trial.t <= left * progress.dt; --left) {
       // A step that would leave a sliver takes it along.
       const bool last = progress.dt * (1 + 1e-6) >= span - trial.t;
       trial.dt = last ? span - trial.t : progress.dt;
-      Lanes errors;
       if (!is_motor) {
-        cash_karp(AnyEquations{block, forcing}, trial, trial.x, work + 2 * n, next, errors);
+        cash_karp(AnyMatrix{block}, trial, trial.x, forcing.start,
+                  all.sloped ? forcing.slope : nullptr, work + 3 * n, result);
       } else if (all.sloped) {
-        try_motor_step<true>(block, trial, next, errors);
+        try_motor_step<true>(block, trial, result);
       } else {
-        try_motor_step<false>(block, trial, next, errors);
+        try_motor_step<false>(block, trial, result);
       }
-      if (!accept(errors, trial.dt, progress)) continue;
+      if (!accept(trial, result, progress)) continue;
       if (last) {
-        copy(next, all.order, block.states());
+        copy(result.states, all.order, block.states());
         return true;
       }
       trial.t += trial.dt;
-      trial.x = next;
-      next = next == work ? work + n : work;
+      trial.x = result.states;
+      result.states = result.states == work ? work + n : work;
     }
     return false;
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION bool accept(const Lanes& errors, double dt,
+  KOKKOS_FORCEINLINE_FUNCTION bool accept(const Trial& trial, const TrialResult<Lanes>& result,
                                           Progress& progress) const {
-    Lanes folded;
+    // A good step that was cut short by the exchange says nothing against the longer one.
+    const bool cut_short = trial.dt < progress.dt;
+    progress.error = 0;
+    if (cut_short && largest(*result.doubt) == 0) return true;
+
+    Lanes errors, folded;
+    relative_errors(trial, result, all.order, errors);
     copy(&errors, 1, &folded);
     const double error = largest(folded);
     if (stepping.method == Method::fixed) {
       progress.error = error;
       progress.worst_lane = 0;
-      while (error > 1 && errors.of[progress.worst_lane] < error) ++progress.worst_lane;
+      while (errors.of[progress.worst_lane] < error) ++progress.worst_lane;
       return true;
     }
-    // A step cut short by the exchange says nothing against the longer one.
-    if (error > 1 || dt >= progress.dt) progress.dt = dt * step_factor(error);
+    if (error > 1 || !cut_short) progress.dt = trial.dt * step_factor(error);
     return error <= 1;
   }
 };
