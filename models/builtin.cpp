@@ -1,8 +1,10 @@
 #include "models/builtin.hpp"
 
 #include "models/dc_motor/dc_motor.hpp"
+#include "models/diagram/diagram.hpp"
 #include "models/ensemble/motors.hpp"
 #include "models/ensemble/state_space.hpp"
+#include "models/fmu/fmu.hpp"
 #include "models/hcs12/hcs12.hpp"
 #include "models/ode/ode.hpp"
 #include "models/sources/sources.hpp"
@@ -19,8 +21,10 @@ std::vector<ModelType> builtin_models() {
           ode_type(),
           ensemble::with_motor_ensembles(dc_motor_type()),
           state_space_type(),
+          diagram_type(),
           ngspice_type(),
-          hcs12_type()};
+          hcs12_type(),
+          fmu_type()};
 }
 
 }  // namespace kpnsim
