@@ -152,6 +152,38 @@ The core alone, from `tests/benchmarks/hcs12_cpu.cpp`.
 """
 
 
+def exact_fleet_speeds() -> NDArray[np.float64]:
+    """The speeds at the end of jobs/fleet, by each motor's eigenvectors."""
+    r, b, j = (values(f"fleet.{key}")[0] for key in ("R", "b", "J"))
+    a = np.array([[-b / j, 0.1 / j], [np.full_like(r, -100), -1000 * r]]).transpose(2, 0, 1)
+    rates, modes = np.linalg.eig(a)
+    one_second = modes * np.exp(rates)[:, None, :] @ np.linalg.inv(modes)
+    x = np.zeros((len(r), 2, 1))
+    for load in (0, 0.2):
+        forcing = np.array([-load / j, np.full_like(r, 12_000)]).T[:, :, None]
+        rest = -np.linalg.solve(a, forcing)
+        x = rest + one_second @ (x - rest)
+    return np.array(x[:, 0, 0], dtype=np.float64)
+
+
+def ensembles() -> str:
+    fleet = kpnsim("jobs/fleet/job.toml")
+    error = np.abs(values("fleet.speed")[-1] / exact_fleet_speeds() - 1).max()
+    if not error < 1e-7:
+        raise SystemExit(f"a motor of the fleet is off by {error:.1e} of its speed")
+    return f"""## Ensembles
+
+The step alone, from `tests/benchmarks/ensemble.cpp`. The kernel also checks each motor's error, and
+takes the method's stages as one polynomial, as linear equations allow.
+
+```
+{timed([TOP / "build/tests/ensemble_benchmark"]).output}```
+
+`jobs/fleet/job.toml`, 100,000 motors for 2,000 exchanges, takes {fleet.seconds:.1f} s and
+{fleet.peak_megabytes:.0f} MB. Every final speed is within {error:.0e} of its closed form.
+"""
+
+
 def main() -> None:
     models = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     sections = [
@@ -165,7 +197,7 @@ minute to the next, so small differences mean nothing.
     ]
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for measure in (counter, motor_study, cpu, memory):
+        for measure in (counter, motor_study, cpu, ensembles, memory):
             sections.append(measure())
             print(sections[-1], flush=True)
     (TOP / "results/benchmarks.md").write_text("\n".join(sections))

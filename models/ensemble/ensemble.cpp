@@ -74,7 +74,7 @@ std::size_t declare_input(Setup& setup, const Design::Input& input,
                      fmt::format("both {} and {} are connected", input.name, each->key()),
                      "keep the first for one value for all members, or the second for an array");
   }
-  if (members && (each != nullptr || (plain != nullptr && is_list(*plain)))) {
+  if (members && (each != nullptr || (plain != nullptr && plain->is_array()))) {
     setup.array_input(each != nullptr ? each->key() : input.name, *members);
     return *members;
   }

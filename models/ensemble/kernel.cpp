@@ -186,7 +186,8 @@ class KokkosKernel final : public Kernel {
       launch("ensemble step", workers_,
              StepTask{storage(), options_.stepping, is_motor_, elapsed, span, first, end, workers_,
                       memory_.data()});
-      unpolled_blocks_ += end - first;
+      // A launch on many threads costs as much as some blocks.
+      unpolled_blocks_ += end - first + 32 * workers_;
       if (unpolled_blocks_ < blocks_between_polls_) continue;
       unpolled_blocks_ = 0;
       poll_();

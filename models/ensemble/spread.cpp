@@ -19,15 +19,6 @@ constexpr std::string_view spread_forms =
 
 }  // namespace
 
-bool is_list(const Setting& setting) {
-  try {
-    setting.items();
-    return true;
-  } catch (const InputError&) {
-    return false;
-  }
-}
-
 std::optional<std::size_t> read_members(const Setup& setup) {
   const Setting* setting = setup.find("members");
   if (setting == nullptr) return std::nullopt;
@@ -43,7 +34,7 @@ Spread::Spread(std::string name, const Setting& setting, std::optional<std::size
       place_(setting.place()),
       members_(members.value_or(1)),
       bound_(bound) {
-  if (!setting.is_table() && !is_list(setting)) {
+  if (!setting.is_table() && !setting.is_array()) {
     numbers_ = {read_number(setting)};
     return;
   }
@@ -91,7 +82,7 @@ void Spread::read_table(const Setting& table) {
   if (form == nullptr) {
     throw InputError(place_, fmt::format("{} does not say how it is spread", name_), spread_forms);
   }
-  if (!is_list(*form) || form->items().size() != 2) {
+  if (!form->is_array() || form->items().size() != 2) {
     throw InputError(form->place(), fmt::format("{} takes two numbers", form->key()), spread_forms);
   }
 

@@ -6,8 +6,6 @@
 
 namespace kpnsim::ensemble {
 
-bool is_list(const Setting& setting);
-
 /// The key `members`; nothing if the simulator is one plain system.
 std::optional<std::size_t> read_members(const Setup& setup);
 

@@ -25,13 +25,13 @@ struct Grid {
 /// A lone entry is 1 by 1, and a flat list is one row or one column.
 Grid read_grid(const Setting* setting, bool flat_is_column) {
   if (setting == nullptr) return {};
-  if (!is_list(*setting)) return {setting, {{*setting}}};
+  if (!setting->is_array()) return {setting, {{*setting}}};
   const Setting::List items = setting->items();
   Grid grid{setting, {}};
-  if (std::ranges::any_of(items, [](const Setting& item) { return is_list(item); })) {
+  if (std::ranges::any_of(items, &Setting::is_array)) {
     for (const Setting& row : items) {
-      if (is_list(row)) grid.rows.push_back(row.items());
-      if (is_list(row) && grid.rows.back().size() == grid.columns()) continue;
+      if (row.is_array()) grid.rows.push_back(row.items());
+      if (row.is_array() && grid.rows.back().size() == grid.columns()) continue;
       throw InputError(row.place(), fmt::format("the rows of {} differ in length", setting->key()),
                        "write a list of equal rows, such as [[0, 1], [-4, -0.5]]");
     }
@@ -62,7 +62,7 @@ void require_at_most(const Grid& grid, std::size_t count, std::size_t most, std:
 /// A plain 0 stands for zeros of any shape.
 const Setting* unless_zero(const Setting* setting) {
   const bool zero =
-      setting != nullptr && !setting->is_table() && !is_list(*setting) && setting->number() == 0;
+      setting != nullptr && !setting->is_table() && !setting->is_array() && setting->number() == 0;
   return zero ? nullptr : setting;
 }
 
@@ -72,7 +72,7 @@ std::string port_name(char letter, std::size_t index, std::size_t count) {
 
 void add_initial_states(Design& design, const Setting* x0) {
   Setting::List given;
-  if (x0 != nullptr) given = is_list(*x0) ? x0->items() : Setting::List{*x0};
+  if (x0 != nullptr) given = x0->is_array() ? x0->items() : Setting::List{*x0};
   if (x0 != nullptr && given.size() != design.states) {
     throw InputError(
         x0->place(),

@@ -39,7 +39,7 @@ int models_command(const std::string& name, const std::string& plugin,
     return exit_done;
   }
   if (name.empty()) {
-    for (const ModelType& type : models) fmt::print("{:<10} {}\n", type.name, type.summary);
+    for (const ModelType& type : models) fmt::print("{:<12} {}\n", type.name, type.summary);
     fmt::print("\n`kpnsim models NAME` lists a model's keys and ports.\n");
     return exit_done;
   }
