@@ -132,6 +132,12 @@ bool has_motor_terms(const std::vector<Equation>& derivatives) {
   return derivatives.size() == 3 && reads_first(0, 2) && reads_first(1, 2) && reads_first(2, 1);
 }
 
+/// A thread is worth waking for some microseconds of work.
+std::size_t choose_workers(std::size_t blocks, std::size_t order) {
+  const auto threads = static_cast<std::size_t>(Kokkos::DefaultExecutionSpace().concurrency());
+  return std::min({blocks, threads, 1 + blocks * order * order / 512});
+}
+
 class KokkosKernel final : public Kernel {
  public:
   KokkosKernel(const LinearSystem& system, const Options& options, std::function<void()> poll)
@@ -139,7 +145,7 @@ class KokkosKernel final : public Kernel {
         poll_(std::move(poll)),
         order_(system.derivatives.size()),
         blocks_((options.members + lanes - 1) / lanes),
-        workers_(std::min<std::size_t>(blocks_, Kokkos::DefaultExecutionSpace().concurrency())),
+        workers_(choose_workers(blocks_, order_)),
         // A few milliseconds' worth, or some tens if each needs new propagators.
         blocks_between_polls_(workers_ * (1 + 100'000 / (order_ * order_ * order_ + 3))),
         is_motor_(has_motor_terms(system.derivatives)),
@@ -276,8 +282,14 @@ class KokkosKernel final : public Kernel {
 
   template <class Task>
   void launch(const char* name, std::size_t count, const Task& task) const {
+    const Dispatch<Task> dispatch{task, options_.instruction_set};
+    // On shared cores, waiting for threads that have nothing to do can take milliseconds.
+    if constexpr (std::is_same_v<Kokkos::DefaultExecutionSpace,
+                                 Kokkos::DefaultHostExecutionSpace>) {
+      if (count == 1) return dispatch(0);
+    }
     Kokkos::parallel_for(name, Kokkos::RangePolicy<Kokkos::IndexType<std::size_t>>(0, count),
-                         Dispatch<Task>{task, options_.instruction_set});
+                         dispatch);
     Kokkos::fence();
   }
 
