@@ -6,6 +6,7 @@ add_subdirectory(models/fmu)
 add_subdirectory(runtime/plugin)
 add_subdirectory(runtime/replay)
 add_subdirectory(models/ensemble)
+add_subdirectory(external)
 add_subdirectory(models/hcs12)
 
 kpnsim_test(system_tests

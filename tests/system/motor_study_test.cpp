@@ -28,7 +28,8 @@ TEST_F(MotorStudy, EveryLoopHoldsTheSetPointAndTheyAgree) {
   const Signal one = study("one-simulator")["motor.speed"];
   const Signal two = study("two-simulators")["motor.speed"];
   const Signal three = study("three-simulators")["rotor.speed"];
-  for (const Signal* speed : {&one, &two, &three}) expect_holds_the_set_point(*speed);
+  const Signal quantised = study("one-simulator-quantised")["motor.speed"];
+  for (const Signal* speed : {&one, &quantised, &two, &three}) expect_holds_the_set_point(*speed);
   // The drive is at its limit at first, and the closed form for 5 V applies.
   EXPECT_NEAR(one.at(1000).value, 4.694374, 1e-5);
   for (std::size_t i = 0; i < two.size(); ++i) {
@@ -49,7 +50,9 @@ TEST_F(MotorStudy, TheToleranceMonitorReachesThePapersBestErrorWithATenthOfTheir
   EXPECT_THAT(last.err, testing::Not(testing::HasSubstr("warning")));
   EXPECT_LE(trace["mcu.PT0"].size() + trace["encoder.out"].size(), 1243U);
   for (const Row& row : trace["motor.speed"]) {
-    if (trace.seconds(row.end) >= 3) { ASSERT_NEAR(row.value, set_point, 0.0021 * set_point) << row; }
+    if (trace.seconds(row.end) >= 3) {
+      ASSERT_NEAR(row.value, set_point, 0.0021 * set_point) << row;
+    }
   }
   for (const int ranks : {2, 4}) {
     const Trace spread = study("adaptive", {}, ranks);
