@@ -6,6 +6,7 @@ add_subdirectory(realtime)
 add_subdirectory(models/fmu)
 add_subdirectory(runtime/plugin)
 add_subdirectory(runtime/replay)
+add_subdirectory(models/ensemble)
 add_subdirectory(external)
 add_subdirectory(models/hcs12)
 
@@ -29,3 +30,6 @@ target_link_libraries(spin_loop_benchmark PRIVATE kpnsim_model)
 
 add_executable(hcs12_cpu_benchmark benchmarks/hcs12_cpu.cpp)
 target_link_libraries(hcs12_cpu_benchmark PRIVATE kpnsim_hcs12_cpu)
+
+add_executable(ensemble_benchmark benchmarks/ensemble.cpp)
+target_link_libraries(ensemble_benchmark PRIVATE kpnsim_ensemble kpnsim_runtime Boost::headers)
