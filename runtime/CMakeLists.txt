@@ -62,5 +62,7 @@ target_link_libraries(kpnsim_runtime
 # The parser of the command line is large, and runs once.
 set_source_files_properties(cli/program.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
+add_subdirectory(advise)
+
 add_library(kpnsim_replay STATIC replay/playback.cpp replay/replay.cpp replay/selection.cpp)
 target_link_libraries(kpnsim_replay PUBLIC kpnsim_runtime)

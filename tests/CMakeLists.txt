@@ -2,6 +2,7 @@ include(${PROJECT_SOURCE_DIR}/cmake/testing.cmake)
 
 add_subdirectory(support)
 add_subdirectory(runtime)
+add_subdirectory(runtime/advise)
 add_subdirectory(runtime/plugin)
 add_subdirectory(runtime/replay)
 add_subdirectory(models/hcs12)

@@ -4,6 +4,7 @@
 
 #include <array>
 
+#include "kpnsim/continuous.hpp"
 #include "models/solver/solver.hpp"
 #include "models/solver/survey.hpp"
 
@@ -19,7 +20,7 @@ double read(Setup& setup, std::string_view key, bool may_be_zero) {
 }
 
 /// L di/dt = voltage - R i - Ke w, and J dw/dt = Kt i - b w - load.
-class DcMotor final : public Model, private Dynamics, StrideObserver {
+class DcMotor final : public Model, public Continuous, private Dynamics, StrideObserver {
  public:
   explicit DcMotor(Setup& setup)
       : resistance_(read(setup, "R", true)),
@@ -61,6 +62,18 @@ class DcMotor final : public Model, private Dynamics, StrideObserver {
     solver_.advance(*this, state_, from, to, *run_, surveys_.empty() ? nullptr : this);
   }
 
+  std::vector<double> initial_states() const override { return StateVector(state_.size()); }
+
+  void derivatives_at(double /*t*/, const double* states, const Inputs& inputs,
+                      double* dxdt) override {
+    equations(states, inputs[0], inputs[1], dxdt);
+  }
+
+  double output_at(std::size_t index, double /*t*/, const double* states,
+                   const Inputs& /*inputs*/) override {
+    return pick(index, states);
+  }
+
  private:
   /// The outputs, of which all but the last are the states.
   enum Index : std::size_t { speed, current, angle, torque };
@@ -84,8 +97,11 @@ class DcMotor final : public Model, private Dynamics, StrideObserver {
   }
 
   void derivatives(double t, const double* x, double* dxdt) override {
-    const double voltage = voltage_ + voltage_slope_ * (t - since_);
-    const double load = load_ + load_slope_ * (t - since_);
+    equations(x, voltage_ + voltage_slope_ * (t - since_), load_ + load_slope_ * (t - since_),
+              dxdt);
+  }
+
+  void equations(const double* x, double voltage, double load, double* dxdt) const {
     dxdt[speed] = (torque_constant_ * x[current] - friction_ * x[speed] - load) * per_inertia_;
     dxdt[current] =
         (voltage - resistance_ * x[current] - emf_constant_ * x[speed]) * per_inductance_;

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "kpnsim/continuous.hpp"
 #include "models/ode/expression.hpp"
 #include "models/solver/solver.hpp"
 #include "models/solver/survey.hpp"
@@ -44,7 +45,7 @@ Setting::List match_derivatives(const Setting::List& states, const Setting::List
   return matched;
 }
 
-class Ode final : public Model, private Dynamics, StrideObserver {
+class Ode final : public Model, public Continuous, private Dynamics, StrideObserver {
  public:
   explicit Ode(Setup& setup)
       : timebase_(setup.timebase()), solver_(setup, keys_of(setup.option("states").entries())) {
@@ -57,6 +58,7 @@ class Ode final : public Model, private Dynamics, StrideObserver {
       state_values_.push_back(&scope_.define(state, "a state", state.number()));
       setup.output(state.key(), {}, {.shape = OutputForm::Shape::smooth});
     }
+    initial_state_ = state_;
     const auto inputs = setup.wired_inputs();
     for (const Setting& input : inputs) {
       input_values_.push_back(&scope_.define(input, "an input", 0));
@@ -124,6 +126,20 @@ class Ode final : public Model, private Dynamics, StrideObserver {
     solver_.advance(*this, state_, from, to, *run_, observed ? this : nullptr);
   }
 
+  double longest_step() const override { return solver_.max_step(); }
+  std::vector<double> initial_states() const override { return initial_state_; }
+
+  void derivatives_at(double t, const double* states, const Inputs& inputs, double* dxdt) override {
+    hold_inputs(inputs);
+    derivatives(t, states, dxdt);
+  }
+
+  double output_at(std::size_t index, double t, const double* states,
+                   const Inputs& inputs) override {
+    hold_inputs(inputs);
+    return evaluate(index, t, states);
+  }
+
  private:
   void observe(Stride& stride) override {
     const auto value = [&](std::size_t index, Instant time) {
@@ -140,9 +156,14 @@ class Ode final : public Model, private Dynamics, StrideObserver {
     }
   }
 
+  void hold_inputs(const Inputs& inputs) {
+    for (std::size_t i = 0; i < input_values_.size(); ++i) *input_values_[i] = inputs[i];
+    ramps_.clear();
+  }
+
   void set_inputs(Instant now, const Inputs& inputs) {
     since_ = timebase_.seconds(now);
-    for (std::size_t i = 0; i < input_values_.size(); ++i) *input_values_[i] = inputs[i];
+    hold_inputs(inputs);
     if (!inputs.sloped()) return;
     ramps_.resize(inputs.size());
     for (std::size_t i = 0; i < ramps_.size(); ++i) ramps_[i] = {inputs[i], inputs.slope(i)};
@@ -183,6 +204,7 @@ class Ode final : public Model, private Dynamics, StrideObserver {
   Timebase timebase_;
   Solver solver_;
   Scope scope_;
+  StateVector initial_state_;
   StateVector state_;
   std::vector<double*> state_values_;
   std::vector<double*> input_values_;

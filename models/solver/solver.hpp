@@ -33,6 +33,9 @@ class Solver {
   /// `names` are those of the states, for messages.
   Solver(Setup& setup, std::vector<std::string> names);
 
+  /// In seconds; infinite unless the job sets it.
+  double max_step() const { return max_step_; }
+
   /// The strides that an observer is given tile the advance.
   void advance(Dynamics& dynamics, StateVector& x, Instant from, Instant to, Run& run,
                StrideObserver* observer = nullptr);

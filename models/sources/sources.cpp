@@ -1,5 +1,6 @@
 #include "models/sources/sources.hpp"
 
+#include "kpnsim/continuous.hpp"
 #include "models/sources/waveforms.hpp"
 
 namespace kpnsim {
@@ -9,9 +10,10 @@ namespace {
 constexpr int most_corners_reported = 4;
 
 /// A function of time alone.
-class Source final : public Model {
+class Source final : public Model, public Continuous {
  public:
-  explicit Source(std::unique_ptr<Waveform> waveform) : waveform_(std::move(waveform)) {}
+  Source(std::unique_ptr<Waveform> waveform, const Timebase& timebase)
+      : waveform_(std::move(waveform)), timebase_(timebase) {}
 
   void load(Run& run) override {
     run_ = &run;
@@ -38,8 +40,17 @@ class Source final : public Model {
     }
   }
 
+  std::vector<double> initial_states() const override { return {}; }
+  void derivatives_at(double /*t*/, const double* /*states*/, const Inputs& /*inputs*/,
+                      double* /*derivatives*/) override {}
+  double output_at(std::size_t /*index*/, double t, const double* /*states*/,
+                   const Inputs& /*inputs*/) override {
+    return waveform_->value_at(t, timebase_);
+  }
+
  private:
   std::unique_ptr<Waveform> waveform_;
+  Timebase timebase_;
   Run* run_ = nullptr;
   bool samples_ahead_ = false;
   Instant corner_;
@@ -54,7 +65,7 @@ ModelType source_type(std::string name, std::string summary, std::vector<Option>
       std::move(name), std::move(summary), std::move(options), "none", "out", [make](Setup& setup) {
         auto waveform = make(setup);
         setup.output("out", {}, {.shape = waveform->shape()});
-        return std::make_unique<Source>(std::move(waveform));
+        return std::make_unique<Source>(std::move(waveform), setup.timebase());
       }};
 }
 

@@ -50,6 +50,9 @@ class SineWave final : public Waveform, Sine {
 
   Shape shape() const override { return Shape::smooth; }
   double value(Instant time) const override { return offset + amplitude * std::sin(angle(time)); }
+  double value_at(double seconds, const Timebase& /*timebase*/) const override {
+    return offset + amplitude * std::sin(angle(seconds));
+  }
   double slope(Instant time) const override {
     return amplitude * 2 * pi * frequency * std::cos(angle(time));
   }
@@ -72,8 +75,9 @@ class SineWave final : public Waveform, Sine {
  private:
   static constexpr double pi = std::numbers::pi;
 
-  double angle(Instant time) const {
-    const double cycles = frequency * timebase_.seconds(time);
+  double angle(Instant time) const { return angle(timebase_.seconds(time)); }
+  double angle(double seconds) const {
+    const double cycles = frequency * seconds;
     return 2 * pi * (cycles - std::floor(cycles)) + phase;
   }
 
@@ -147,6 +151,13 @@ class TableWave final : public Waveform {
 };
 
 }  // namespace
+
+double Waveform::value_at(double seconds, const Timebase& timebase) const {
+  // An instant that has been turned into seconds must not come back as the tick before it.
+  const double count = seconds / timebase.seconds(Duration{1}) * (1 + 2e-15);
+  const Instant tick{static_cast<std::int64_t>(std::clamp(count, 0.0, 9.2e18))};
+  return value(tick) + slope(tick) * (seconds - timebase.seconds(tick));
+}
 
 std::unique_ptr<Waveform> pulse_waveform(const Pulse& pulse) {
   return std::make_unique<PulseWave>(pulse);

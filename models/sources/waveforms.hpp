@@ -10,6 +10,8 @@ class Waveform {
   virtual ~Waveform() = default;
   virtual OutputForm::Shape shape() const = 0;
   virtual double value(Instant time) const = 0;
+  /// At any time in seconds, on a tick or between two.
+  virtual double value_at(double seconds, const Timebase& timebase) const;
   /// Just after the time, per second.
   virtual double slope(Instant time) const = 0;
   virtual double mean(Instant from, Instant to) const = 0;

@@ -1,6 +1,8 @@
 // The commands of the program. Each returns the exit status, or throws InputError.
 #pragma once
 
+#include <atomic>
+
 #include "kpnsim/model.hpp"
 
 namespace kpnsim {
@@ -15,8 +17,18 @@ struct RunArguments : JobArguments {
   bool quiet = false;
 };
 
+struct AdviseArguments : JobArguments {
+  double error = 0;
+  std::vector<std::string> signals;
+  bool json = false;
+};
+
+/// From now on a signal asks for an orderly end, and its number appears in the result.
+const std::atomic<int>& catch_signals();
+
 int run_command(const RunArguments& arguments, const std::vector<ModelType>& models);
 int check_command(const JobArguments& arguments, const std::vector<ModelType>& models);
+int advise_command(const AdviseArguments& arguments, const std::vector<ModelType>& models);
 /// With a plugin, its models take the place of the others.
 int models_command(const std::string& name, const std::string& plugin,
                    const std::vector<ModelType>& models);

@@ -19,7 +19,7 @@ void add_overrides(CLI::App& command, JobArguments& arguments) {
 /// Refuses the arguments that no option took, naming what the user may have meant.
 void refuse_extras(const CLI::App& app, const std::string& job) {
   const auto extras = app.remaining(true);
-  const std::vector<std::string> commands{"check", "models"};
+  const std::vector<std::string> commands{"advise", "check", "models"};
   const bool job_is_a_word =
       !job.empty() && job.find_first_of("./") == std::string::npos && !std::filesystem::exists(job);
   if (job_is_a_word && (!extras.empty() || nearest(job, commands) != nullptr)) {
@@ -56,6 +56,19 @@ int dispatch(int argc, char** argv, const std::vector<ModelType>& models, bool s
   check->add_option("JOB", checked.job, "The job file")->type_name("")->required();
   add_overrides(*check, checked);
 
+  AdviseArguments advised;
+  CLI::App* advise =
+      app.add_subcommand("advise", "Find a resolution that keeps the error within a limit");
+  advise->add_option("JOB", advised.job, "The job file")->type_name("")->required();
+  advise->add_option("--error", advised.error, "How far a signal may be from the uncut system's")
+      ->type_name("E")
+      ->required();
+  advise->add_option("--signal", advised.signals, "Measure only these signals; it may hold *")
+      ->type_name("NAME")
+      ->allow_extra_args(false);
+  add_overrides(*advise, advised);
+  advise->add_flag("--json", advised.json, "Print bound, stable_below and recommended as JSON");
+
   std::string model;
   CLI::App* list = app.add_subcommand("models", "List the models, or describe one");
   list->add_option("NAME", model, "The model to describe")->type_name("");
@@ -80,6 +93,7 @@ int dispatch(int argc, char** argv, const std::vector<ModelType>& models, bool s
     throw InputError({}, "the command must come first", "kpnsim --help shows the usage");
   }
   if (!speaks) return exit_done;
+  if (advise->parsed()) return advise_command(advised, models);
   return check->parsed() ? check_command(checked, models) : models_command(model, plugin, models);
 }
 

@@ -12,20 +12,6 @@ namespace {
 
 std::atomic<int> interrupt{0};
 
-/// A signal asks for an orderly end. If a model does not let go, the alarm ends the process anyway.
-void catch_signals() {
-  std::signal(SIGALRM, [](int) { _exit(exit_signal_base + interrupt.load()); });
-  for (const int signal : {SIGINT, SIGTERM}) {
-    std::signal(signal, [](int number) {
-      int none = 0;
-      if (interrupt.compare_exchange_strong(none, number)) alarm(5);
-    });
-  }
-  // A closed pipe or a file size limit is an error to report, and no reason to lose the trace.
-  std::signal(SIGPIPE, SIG_IGN);
-  std::signal(SIGXFSZ, SIG_IGN);
-}
-
 std::filesystem::path trace_of(const RunArguments& arguments) {
   return arguments.trace.empty() ? std::filesystem::path(arguments.job).stem().string() + ".h5"
                                  : arguments.trace;
@@ -48,8 +34,7 @@ Outcome run_here(Plan& plan, Transport& transport, const RunArguments& arguments
   options.trace = trace_of(arguments);
   options.terminal.quiet = arguments.quiet;
   options.terminal.live = transport.rank() == root_rank && errors_reach_a_screen();
-  options.interrupt = &interrupt;
-  catch_signals();
+  options.interrupt = &catch_signals();
   return run_plan(plan, place_simulators(plan, transport.size()), transport, options);
 }
 
@@ -82,6 +67,21 @@ int run_launched(const RunArguments& arguments, const std::vector<ModelType>& mo
 }
 
 }  // namespace
+
+const std::atomic<int>& catch_signals() {
+  // If a model does not let go, the alarm ends the process anyway.
+  std::signal(SIGALRM, [](int) { _exit(exit_signal_base + interrupt.load()); });
+  for (const int signal : {SIGINT, SIGTERM}) {
+    std::signal(signal, [](int number) {
+      int none = 0;
+      if (interrupt.compare_exchange_strong(none, number)) alarm(5);
+    });
+  }
+  // A closed pipe or a file size limit is an error to report, and no reason to lose the trace.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  return interrupt;
+}
 
 int run_command(const RunArguments& arguments, const std::vector<ModelType>& models) {
   if (const auto rank = launched_rank()) return run_launched(arguments, models, *rank);

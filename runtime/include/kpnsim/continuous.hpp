@@ -13,6 +13,8 @@ class Continuous {
 
   /// False if this instance has something that the equations leave out, such as a sampled state.
   virtual bool is_continuous() const { return true; }
+  /// A solver that takes longer steps than this may miss something, such as a short pulse.
+  virtual double longest_step() const { return std::numeric_limits<double>::infinity(); }
   virtual std::vector<double> initial_states() const = 0;
   virtual void derivatives_at(double t, const double* states, const Inputs& inputs,
                               double* derivatives) = 0;

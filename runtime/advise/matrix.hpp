@@ -1,0 +1,25 @@
+// A table of numbers, so that Eigen can stay out of the headers.
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+namespace kpnsim::advise {
+
+struct Matrix {
+  Matrix() = default;
+  Matrix(std::size_t row_count, std::size_t column_count)
+      : rows(row_count), columns(column_count), values(row_count * column_count) {}
+
+  double& operator()(std::size_t row, std::size_t column) { return values[column * rows + row]; }
+  double operator()(std::size_t row, std::size_t column) const {
+    return values[column * rows + row];
+  }
+
+  std::size_t rows = 0;
+  std::size_t columns = 0;
+  /// Column after column.
+  std::vector<double> values;
+};
+
+}  // namespace kpnsim::advise
