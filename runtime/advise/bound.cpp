@@ -1,5 +1,7 @@
 #include "runtime/advise/bound.hpp"
 
+#include <numeric>
+
 #include "runtime/advise/spectra.hpp"
 
 namespace kpnsim::advise {
@@ -14,7 +16,7 @@ bool is_read(const Plan& plan, std::size_t signal) {
   });
 }
 
-/// By part, the largest square of the norm.
+/// These two raise each part's entry to the largest square of its rate.
 void add_state_rates(Uncut& system, Vector& squares) {
   Vector slopes(system.initial_states().size());
   for (const double time : system.history().times()) {
@@ -63,19 +65,17 @@ void add_output_rates(Uncut& system, Vector& squares) {
 
 double lipschitz_constant(const Plan& plan, std::size_t part,
                           const std::vector<Linearisation>& path) {
-  double largest = 0;
-  for (const Linearisation& point : path) {
-    Matrix c = point.parts[part].c;
-    std::size_t row = 0;
-    for (const std::size_t signal : plan.simulators[part].signals) {
-      const std::size_t end = row + plan.signals[signal].elements();
-      for (; row < end && !is_read(plan, signal); ++row) {
-        for (std::size_t j = 0; j < c.columns; ++j) c(row, j) = 0;
-      }
-      row = end;
+  std::vector<std::size_t> read, states(path.front().parts[part].c.columns);
+  std::iota(states.begin(), states.end(), 0);
+  std::size_t row = 0;
+  for (const std::size_t signal : plan.simulators[part].signals) {
+    for (std::size_t i = 0; i < plan.signals[signal].elements(); ++i, ++row) {
+      if (is_read(plan, signal)) read.push_back(row);
     }
-    largest = std::max(largest, largest_gain(c));
   }
+  double largest = 0;
+  for (const Linearisation& point : path)
+    largest = std::max(largest, largest_gain(point.parts[part].c.select(read, states)));
   return largest;
 }
 

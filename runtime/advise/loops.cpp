@@ -7,14 +7,6 @@ namespace {
 
 using Indices = std::vector<std::size_t>;
 
-Matrix select(const Matrix& matrix, const Indices& rows, const Indices& columns) {
-  Matrix part(rows.size(), columns.size());
-  for (std::size_t j = 0; j < columns.size(); ++j) {
-    for (std::size_t i = 0; i < rows.size(); ++i) part(i, j) = matrix(rows[i], columns[j]);
-  }
-  return part;
-}
-
 std::set<std::size_t> reached_from(std::size_t first, const std::vector<Indices>& edges) {
   std::set<std::size_t> reached;
   for (Indices open{first}; !open.empty();) {
@@ -148,10 +140,10 @@ class Dependence {
     std::erase_if(inside, [&](const Wire& wire) { return !numbers.contains(wire.source); });
     for (const Wire& wire : inside) slots.push_back(wire.slot);
 
-    member.a = select(own.a, states, states);
-    member.b = select(own.b, states, slots);
-    member.c = select(own.c, outputs, states);
-    member.d = select(own.d, outputs, slots);
+    member.a = own.a.select(states, states);
+    member.b = own.b.select(states, slots);
+    member.c = own.c.select(outputs, states);
+    member.d = own.d.select(outputs, slots);
     member.read_first = {outputs.size(), slots.size()};
     for (std::size_t j = 0; j < inside.size(); ++j) {
       const InputPlan& input = plan_.simulators[part].inputs[inside[j].input];

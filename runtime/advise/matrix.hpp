@@ -16,6 +16,16 @@ struct Matrix {
     return values[column * rows + row];
   }
 
+  Matrix select(const std::vector<std::size_t>& some_rows,
+                const std::vector<std::size_t>& some_columns) const {
+    Matrix part(some_rows.size(), some_columns.size());
+    for (std::size_t j = 0; j < part.columns; ++j) {
+      for (std::size_t i = 0; i < part.rows; ++i)
+        part(i, j) = (*this)(some_rows[i], some_columns[j]);
+    }
+    return part;
+  }
+
   std::size_t rows = 0;
   std::size_t columns = 0;
   /// Column after column.

@@ -112,6 +112,7 @@ class Attempt {
       system_.derivatives(std::clamp(now_ + time, earliest, latest), states, slopes);
     };
     while (now_ < end) {
+      effort_.heed_interrupt();
       if (++tries_ % steps_between_looks == 0 && !worth_going_on()) return false;
       const double shortest = std::max(shortest_, 1e-15 * now_);
       const double planned = std::max(dt_, shortest);
@@ -154,7 +155,6 @@ class Attempt {
   }
 
   bool worth_going_on() {
-    effort_.heed_interrupt();
     effort_.show_progress(now_, stop_);
     if (effort_.out_of_time()) throw NoReference("the uncut system takes too long to solve");
     const std::size_t steps = system_.history().times().size();

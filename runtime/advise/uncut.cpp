@@ -11,6 +11,8 @@ namespace {
 constexpr int longest_chain = 2000;
 constexpr std::size_t most_looks_back = 100'000;
 constexpr std::size_t most_merged_states = 5000;
+/// A part is linearised as dense matrices, of its states and inputs by its states and outputs.
+constexpr std::size_t most_part_entries = 2'000'000;
 
 void require_continuous(const Plan& plan) {
   std::set<std::string> others;
@@ -31,6 +33,10 @@ Uncut::Uncut(const Plan& plan) : plan_(plan) {
     const SimulatorPlan& simulator = plan.simulators[s];
     auto* model = dynamic_cast<Continuous*>(simulator.model.get());
     const Vector states = model->initial_states();
+    std::size_t results = states.size();
+    for (const std::size_t signal : simulator.signals) results += plan.signals[signal].elements();
+    if (results * (states.size() + simulator.slots) > most_part_entries)
+      throw NoReference(fmt::format("\"{}\" is too large to merge", simulator.name));
     parts_.push_back({model, initial_states_.size(), states.size(), initial_inputs_.size()});
     initial_states_.insert(initial_states_.end(), states.begin(), states.end());
     initial_inputs_.resize(initial_inputs_.size() + simulator.slots);
