@@ -3,6 +3,7 @@ include(${PROJECT_SOURCE_DIR}/cmake/testing.cmake)
 add_subdirectory(support)
 add_subdirectory(runtime)
 add_subdirectory(runtime/advise)
+add_subdirectory(models/fmu)
 add_subdirectory(runtime/plugin)
 add_subdirectory(runtime/replay)
 add_subdirectory(models/hcs12)
@@ -11,6 +12,10 @@ kpnsim_test(system_tests
   SOURCES models/ode_test.cpp models/sources_test.cpp ngspice-adapter/ngspice_test.cpp
           system/cases_test.cpp system/failure_test.cpp system/motor_study_test.cpp
           system/program_test.cpp
+  LIBRARIES kpnsim_test_support)
+
+kpnsim_test(diagram_tests
+  SOURCES models/diagram/blocks_test.cpp models/diagram/partition_test.cpp
   LIBRARIES kpnsim_test_support)
 
 kpnsim_test(resolution_tests
