@@ -2,6 +2,8 @@
 
 #include <set>
 
+#include "runtime/advise/variations.hpp"
+
 namespace kpnsim::advise {
 namespace {
 
@@ -147,12 +149,19 @@ class Dependence {
     member.read_first = {outputs.size(), slots.size()};
     for (std::size_t j = 0; j < inside.size(); ++j) {
       const InputPlan& input = plan_.simulators[part].inputs[inside[j].input];
-      member.inputs.push_back({numbers.at(inside[j].source), plan_.timebase.seconds(input.delay)});
+      member.inputs.push_back({numbers.at(inside[j].source), plan_.timebase.seconds(input.delay),
+                               is_delayed_hop(plan_, plan_.simulators[part], input)});
       for (std::size_t i = 0; i < states.size(); ++i) member.b(i, j) *= input.gain;
       for (std::size_t i = 0; i < outputs.size(); ++i) {
         member.d(i, j) *= input.gain;
         member.read_first(i, j) = is_read_first(inside[j].input, signals[i]) ? 1 : 0;
       }
+    }
+    const auto& inputs = plan_.simulators[part].inputs;
+    for (std::size_t i = 0; i < inputs.size(); ++i) {
+      if (inputs[i].signal && !inputs[i].is_command &&
+          std::ranges::count(inside, i, &Wire::input) == 0)
+        member.other_delays.push_back(plan_.timebase.seconds(inputs[i].delay));
     }
     return member;
   }

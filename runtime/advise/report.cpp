@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <sstream>
+
 #include "runtime/time/units.hpp"
 
 namespace kpnsim::advise {
@@ -122,9 +124,8 @@ Lines recommendation_lines(const Plan& plan, const Advice& advice, const Verdict
                     in_full(plan, finding.lucky->resolution)));
   }
   if (finding.miss) {
-    lines.push_back(fmt::format("it may be luck, as the error is not monotonic: {} {}",
-                                in_full(plan, finding.miss->resolution),
-                                "is finer and did not pass"));
+    lines.push_back(fmt::format("it may be luck: {} did not pass, so the error is not monotonic",
+                                in_full(plan, finding.miss->resolution)));
   }
   if (finding.out_of_time)
     lines.emplace_back("the search ran out of time, so it may not be the largest");
@@ -139,10 +140,19 @@ Lines shortfall_lines(const Variations& variations, const Advice& advice) {
                   ? "none: every run failed"
                   : fmt::format("none: an error of {} was not reached within the limit on {}",
                                 advice.error, out_of_time ? "time" : "the size of a run")};
-  if (const auto& miss = finding.miss ? finding.miss : advice.halving.failure)
+  const auto& miss = finding.miss ? finding.miss : advice.halving.failure;
+  if (miss) {
     lines.push_back(fmt::format("the finest run, at {}: {}", in_full(plan, miss->resolution),
                                 describe(plan, *miss)));
-  if (finding.all_failed) return lines;
+  }
+  if (miss && miss->end.kind == TrialEnd::Kind::failed) {
+    // The model's own remedy is the one that counts.
+    std::istringstream message(miss->end.message);
+    std::string line;
+    for (std::getline(message, line); std::getline(message >> std::ws, line);)
+      lines.push_back(line);
+    return lines;
+  }
   lines.emplace_back(
       "allow a larger error, shorten job.stop, or sample smooth signals with \"linear\"");
   lines.emplace_back(

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <set>
+#include <utility>
 
 #include "runtime/time/units.hpp"
 
@@ -21,6 +22,7 @@ constexpr std::size_t most_stiff_states = 200;
 std::vector<Instant> find_switches(const Plan& plan) {
   std::vector<Instant> switches;
   std::set<std::pair<Instant, std::size_t>> coming;
+  std::vector<Instant> latest(plan.signal_count(), Instant::never());
   for (std::size_t s = 0; s < plan.signal_count(); ++s) coming.emplace(Instant{}, s);
   while (!coming.empty() && coming.begin()->first <= plan.stop) {
     // An index past the signals marks an instant that has no further effect.
@@ -28,7 +30,7 @@ std::vector<Instant> find_switches(const Plan& plan) {
     coming.erase(coming.begin());
     if (switches.empty() || switches.back() != at) switches.push_back(at);
     if (switches.size() > most_steps) throw NoReference("the uncut system switches too often");
-    if (index == plan.signal_count()) continue;
+    if (index == plan.signal_count() || std::exchange(latest[index], at) == at) continue;
 
     const SignalPlan& signal = plan.signals[index];
     coming.emplace(plan.simulators[signal.producer.simulator].model->next_switch(at).at, index);

@@ -15,6 +15,8 @@ struct Loop {
     std::size_t signal;
     /// In seconds.
     double delay;
+    /// It is one IE later still.
+    bool hop;
   };
   /// dx/dt = a x + b u, and y = c x + d u, with the links' gains in b and d.
   struct Member {
@@ -23,6 +25,8 @@ struct Loop {
     std::vector<std::size_t> outputs;
     /// Shaped like d: 1 where the input is read before the output is published.
     Matrix read_first;
+    /// Of its inputs from outside the loop, which end its `mean` IEs as the others do.
+    std::vector<double> other_delays;
   };
 
   std::vector<Member> members;

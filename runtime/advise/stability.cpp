@@ -1,5 +1,7 @@
 #include "runtime/advise/stability.hpp"
 
+#include <set>
+
 #include "runtime/advise/loops.hpp"
 
 namespace kpnsim::advise {
@@ -18,8 +20,11 @@ class LoopStudy {
     Vector delays(loop.signals.size());
     for (const Loop::Member& member : loop.members) {
       size_ += member.a.rows;
-      for (const Loop::Link& link : member.inputs)
+      for (const Loop::Link& link : member.inputs) {
         delays[link.signal] = std::max(delays[link.signal], link.delay);
+        if (link.delay > 0) delays_.insert(link.delay);
+        size_ += link.hop ? 1 : 0;
+      }
     }
     for (std::size_t s = 0; s < delays.size(); ++s) {
       const bool linear = loop.signals[s] == Loop::Sampled::linear;
@@ -62,11 +67,8 @@ class LoopStudy {
  private:
   /// The first loss of stability counts, whatever may lie beyond it.
   Stability climb(double good, double coarsest) const {
-    const auto stride = [&] {
-      return static_cast<double>(size_) + delay_ / good > 50 ? 1.5 : 1.05;
-    };
-    double bad = good * stride();
-    for (; stable(bad); bad = good * stride()) {
+    double bad = next_above(good);
+    for (; stable(bad); bad = next_above(good)) {
       good = bad;
       if (good > coarsest) return {Kind::always, coarsest};
     }
@@ -75,6 +77,18 @@ class LoopStudy {
       (stable(middle) ? good : bad) = middle;
     }
     return {Kind::limit, good};
+  }
+
+  double next_above(double resolution) const {
+    if (static_cast<double>(size_) + delay_ / resolution > 50) return 1.5 * resolution;
+    // A delayed input that is sampled again is latest when the delay is just over a whole number of
+    // steps, and the loop may be unstable only there.
+    double next = 1.05 * resolution;
+    for (const double delay : delays_) {
+      const double worst = delay / std::ceil(delay / next) * (1 - 1e-6);
+      if (worst > 1.001 * resolution) next = worst;
+    }
+    return next;
   }
 
   bool stable(double resolution) const {
@@ -90,6 +104,7 @@ class LoopStudy {
   double stop_;
   Effort& effort_;
   std::size_t size_ = 0;
+  std::set<double> delays_;
   /// In seconds, summed over the values that must be remembered.
   double delay_ = 0;
   /// A rate, per second, that counts as zero.

@@ -14,7 +14,17 @@ std::string resolution_override(const Plan& plan, Duration resolution) {
   return fmt::format("job.resolution={}", plan.timebase.seconds(resolution));
 }
 
+void retime_hops(Plan& plan, Duration delay) {
+  for (SimulatorPlan& simulator : plan.simulators) {
+    for (InputPlan& input : simulator.inputs) {
+      if (input.signal && is_delayed_hop(plan, simulator, input))
+        input.delay.ticks += delay.ticks - plan.signals[*input.signal].nominal.ticks;
+    }
+  }
+}
+
 void fix_every_resolution(Plan& plan, Duration resolution) {
+  retime_hops(plan, resolution);
   plan.simulators.resize(plan.simulator_count());
   plan.signals.resize(plan.signals.size() - plan.monitors);
   plan.monitors = 0;
@@ -38,6 +48,12 @@ void fix_every_resolution(Plan& plan, Duration resolution) {
 
 }  // namespace
 
+bool is_delayed_hop(const Plan& plan, const SimulatorPlan& simulator, const InputPlan& input) {
+  return simulator.hop_delay && input.signal && !input.is_command &&
+         plan.simulators[plan.signals[*input.signal].producer.simulator].table_name() ==
+             simulator.table_name();
+}
+
 Variations::Variations(const Question& question, const std::vector<ModelType>& models)
     : job_(question.job),
       overrides_(question.overrides),
@@ -47,6 +63,7 @@ Variations::Variations(const Question& question, const std::vector<ModelType>& m
       measures_all_(question.signals.empty()) {
   if (!measures_all_) choose_signals(question.signals);
   divert_logs();
+  retime_hops(plan_, {});
 
   const Plan one = replan({resolution_override(plan_, {1})});
   const Plan other = replan({resolution_override(plan_, {2})});

@@ -19,12 +19,15 @@ enum class Vary {
   every_signal,
 };
 
+/// Whether a diagram's `hop_delay` makes an input one IE late. That belongs to the cut.
+bool is_delayed_hop(const Plan& plan, const SimulatorPlan& simulator, const InputPlan& input);
+
 class Variations {
  public:
   /// Throws InputError if the job is refused.
   Variations(const Question& question, const std::vector<ModelType>& models);
 
-  /// The job as it stands; this plan is never run.
+  /// The job as it stands, less the delays of hops. This plan is never run.
   const Plan& plan() const { return plan_; }
   /// A plan to run, which records the measured signals and no others.
   Plan vary(Vary what, Duration resolution) const;

@@ -52,6 +52,58 @@ TEST_F(StableBelow, MeanSampling) {
   EXPECT_NEAR(limit(spring(), {"signals.\"position.x\".sampling=mean"}), 0.4, 1e-5);
 }
 
+TEST_F(StableBelow, MeansThatDelaysShiftOrSplit) {
+  // No closed form, so real runs on either side of the limit are the judge.
+  for (const char* other : {"0.0", "'clock.out'"}) {
+    const std::string job = feedback("u - x", fmt::format(R"toml(
+      [simulators.clock]
+      model = "constant"
+      value = 0
+      [simulators.lag]
+      model = "ode"
+      states = {{ z = 0 }}
+      derivatives = {{ z = "20*(x - z) + other" }}
+      inputs = {{ x = {{ from = "plant.x", delay = 0.13 }}, other = {} }}
+      [signals."lag.z"]
+      sampling = "mean")toml",
+                                                          other));
+    const std::string rewire = "simulators.double.inputs.u=lag.z";
+    const double found = limit(job, {rewire});
+    const auto swing = [&](double resolution) {
+      const Trace trace =
+          run(job, {"--set", rewire, "--set", fmt::format("job.resolution={}", resolution), "--set",
+                    "job.stop=300"});
+      return std::abs(trace.at("plant.x", 299)) + std::abs(trace.at("plant.x", 300));
+    };
+    EXPECT_LT(swing(0.97 * found), 0.1);
+    EXPECT_GT(swing(1.03 * found), 10);
+  }
+}
+
+TEST_F(StableBelow, TheDelayOfAHopBelongsToTheCut) {
+  const std::string job = R"toml(
+    [job]
+    stop = 5
+    resolution = 0.3
+    [simulators.loop]
+    model = "diagram"
+    partition = "blocks"
+    [simulators.loop.blocks]
+    x = { type = "integrator", in = "u", initial = 1 }
+    u = { type = "gain", in = "x", gain = -4 })toml";
+  EXPECT_NEAR(limit(job), 0.5, 1e-5);
+  // z^3 - z^2 + 4T has roots on the unit circle for 4T = 2 sin(pi/10).
+  const Advised advised =
+      advise(job, 0.01, {"--set", "simulators.loop.hop_delay=true", "--signal", "loop.x"});
+  EXPECT_NEAR(advised.stable_below, (std::sqrt(5.0) - 1) / 8, 1e-5);
+  const Trace trace = run(job, {"--set", "simulators.loop.hop_delay=true", "--set",
+                                fmt::format("job.resolution={}", advised.recommended)});
+  double worst = 0;
+  for (const Row& row : trace["loop.x"])
+    worst = std::max(worst, std::abs(row.value - std::exp(-4 * trace.seconds(row.start))));
+  EXPECT_NEAR(worst, 0.0099, 1e-4);
+}
+
 TEST_F(StableBelow, NonlinearWhereItSettles) {
   EXPECT_NEAR(limit(feedback("u - x^3")), 0.5, 1e-4);
   EXPECT_THAT(last.err, HasSubstr("not linear"));
