@@ -81,7 +81,7 @@ Lines bound_lines(const Analysis& analysis) {
 }
 
 std::string stability_in_words(const Stability& stability) {
-  const std::string seconds = format_seconds(stability.seconds, 4);
+  std::string seconds = format_seconds(stability.seconds, 4);
   switch (stability.kind) {
     case Stability::Kind::limit:
       return seconds;

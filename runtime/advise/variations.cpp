@@ -78,7 +78,9 @@ Variations::Variations(const Question& question, const std::vector<ModelType>& m
 Plan Variations::replan(const std::vector<std::string>& further) const {
   std::vector<std::string> overrides = overrides_;
   overrides.insert(overrides.end(), further.begin(), further.end());
-  return make_plan(job_, overrides, models_, FileStore::unpack(files_));
+  // A trace to replay is opened only by a plan that reads the disk itself.
+  return make_plan(job_, overrides, models_,
+                   plan_.streamed.empty() ? FileStore::unpack(files_) : FileStore{});
 }
 
 void Variations::choose_signals(const std::vector<std::string>& patterns) {

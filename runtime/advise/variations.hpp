@@ -50,7 +50,7 @@ class Variations {
   std::vector<std::string> overrides_;
   const std::vector<ModelType>& models_;
   Plan plan_;
-  /// Every plan comes from the same bytes, whatever is edited meanwhile.
+  /// So that the plans come from the same bytes, whatever is edited meanwhile.
   std::string files_;
   bool measures_all_;
   Vary advised_ = Vary::job_resolution;

@@ -64,6 +64,26 @@ TEST_F(Estimate, LeavesNoFileAndReplacesNone) {
   EXPECT_EQ(std::distance(std::filesystem::directory_iterator(folder.path()), {}), 2);
 }
 
+TEST_F(Estimate, AReplayKeepsItsRecordedEvents) {
+  run(spring());
+  const Advised advised = advise(R"toml(
+    [job]
+    stop = 50
+    resolution = 0.1
+    [simulators.velocity]
+    model = "replay"
+    file = "run1.h5"
+    [simulators.position]
+    model = "ode"
+    states = { x = 1 }
+    derivatives = { x = "v" }
+    inputs = { v = "velocity.v" })toml",
+                                 1e-6);
+  // Nothing reads the position, so its resolution changes no value.
+  EXPECT_EQ(advised.recommended, 50);
+  EXPECT_THAT(last.err, HasSubstr("keep their own resolution, schedule or monitor: velocity.v"));
+}
+
 TEST_F(Estimate, AModelThatCannotLoadRefusesTheJob) {
   folder.write("job.toml", filtered("model = 'constant'\nvalue = 1", "1ms"));
   folder.write("rc.cir", "filter\nVin in 0 0\nX1 in out missing\n.end\n");
