@@ -5,6 +5,8 @@
 #include <cstdlib>
 #include <cstring>
 
+#include "runtime/external/externals.hpp"
+#include "runtime/external/proxy.hpp"
 #include "runtime/network/worker.hpp"
 
 namespace kpnsim::advise {
@@ -98,10 +100,22 @@ class TrialRoot final : public Supervisor {
   bool done_ = false;
 };
 
+void require_commands(const Plan& plan) {
+  for (const SimulatorPlan& simulator : plan.simulators) {
+    const auto* proxy = dynamic_cast<const simtalk::Proxy*>(simulator.model.get());
+    if (proxy == nullptr || proxy->client()->has_command()) continue;
+    throw InputError(
+        simulator.place,
+        fmt::format("advise runs the job many times, and cannot start \"{}\"", simulator.name),
+        "give it a command that starts its program");
+  }
+}
+
 }  // namespace
 
 Trials::Trials(const Variations& variations, Effort& effort)
     : variations_(variations), effort_(effort) {
+  require_commands(variations.plan());
   const char* folder = std::getenv("TMPDIR");
   const std::filesystem::path parent = folder != nullptr && *folder != '\0' ? folder : "/tmp";
   std::string name = std::filesystem::absolute(parent / "kpnsim-advise-XXXXXX").string();
@@ -129,7 +143,11 @@ TrialEnd Trials::run(Vary what, Duration resolution, const Observer& observer) {
   SoloTransport transport;
   Mail mail(transport);
   TrialRoot root(plan, mail, effort_, observer, first);
-  Worker(plan, placement, mail, &root, {scratch_, &effort_.interrupt()}).run();
+  Externals externals(plan);
+  WorkerOptions options{scratch_, &effort_.interrupt()};
+  if (!externals.empty())
+    options.vigil = [&](Clock::time_point now) { return externals.tend(now); };
+  Worker(plan, placement, mail, &root, options).run();
   effort_.heed_interrupt();
   if (first && root.refused()) throw InputError({}, root.end().message, "");
   return root.end();

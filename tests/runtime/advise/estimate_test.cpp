@@ -84,6 +84,41 @@ TEST_F(Estimate, AReplayKeepsItsRecordedEvents) {
   EXPECT_THAT(last.err, HasSubstr("keep their own resolution, schedule or monitor: velocity.v"));
 }
 
+TEST_F(Estimate, AnExternalProgramIsStartedForEachRun) {
+  folder.write("plant.py", R"(
+from kpnsim.simtalk import Connection
+print("chatter")
+with Connection() as link:
+    t, x = 0.0, 1.0
+    while link.running(t):
+        link.set("x", t, x)
+        u = link.get("u", t)
+        until = link.until(t)
+        x, t = x + (until - t) * u, until
+    link.set("x", t, x)
+)");
+  const std::string job = R"toml(
+    [job]
+    stop = 1
+    resolution = 0.005
+    [simulators.plant]
+    model = "external"
+    inputs = { u = { from = "plant.x", gain = -1 } }
+    outputs = ["x"]
+    )toml";
+  const Advised advised =
+      advise(job + fmt::format("command = ['env', 'PYTHONPATH={}', 'python3', 'plant.py']",
+                               source_path("scripts").string()),
+             0.01);
+  expect_tight(
+      advised.recommended, 0.01, "plant.x", [](double t) { return std::exp(-t); }, 1.2);
+
+  folder.write("job.toml", job);
+  last = run_kpnsim(folder, {"advise", "job.toml", "--error", "1"});
+  EXPECT_EQ(last.status, 2);
+  EXPECT_THAT(last.err, HasSubstr("give it a command"));
+}
+
 TEST_F(Estimate, AModelThatCannotLoadRefusesTheJob) {
   folder.write("job.toml", filtered("model = 'constant'\nvalue = 1", "1ms"));
   folder.write("rc.cir", "filter\nVin in 0 0\nX1 in out missing\n.end\n");
