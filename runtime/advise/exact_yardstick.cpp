@@ -1,3 +1,5 @@
+#include <utility>
+
 #include "runtime/advise/yardstick.hpp"
 
 namespace kpnsim::advise {
