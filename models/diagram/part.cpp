@@ -126,7 +126,9 @@ void Part::observe(Stride& stride) {
 }
 
 void Part::evaluate_afresh(double t, const double* states, const Inputs& inputs) {
-  take_inputs({std::llround(t / timebase_.seconds(Duration{1}))}, inputs);
+  Instant tick{std::llround(t / timebase_.seconds(Duration{1}))};
+  if (timebase_.seconds(tick) > t) --tick.ticks;
+  take_inputs(tick, inputs);
   since_ = t;
   evaluate(t, states);
 }

@@ -21,6 +21,7 @@ class Part final : public Model, public Continuous, private Dynamics, private St
   Switch next_switch(Instant after) const override { return system_.next_switch(after); }
 
   bool is_continuous() const override { return !system_.is_sampled(); }
+  double longest_step() const override { return solver_.max_step(); }
   std::vector<double> initial_states() const override { return system_.initial_states(); }
   void derivatives_at(double t, const double* states, const Inputs& inputs,
                       double* derivatives) override;

@@ -128,9 +128,18 @@ class Reference {
   std::map<std::string, Signal> signals;
 
  private:
+  /// The IE that a connection shows at a tick, before its delay.
+  Row received(const RandomGraph::Input& wire, std::int64_t t) {
+    const std::int64_t step = wire.property_step;
+    if (step == 0 || t == graph_.stop) return event(wire.from, t);
+    Row row = event(wire.from, t - t % step);
+    row.end = (row.end + step - 1) / step * step;
+    return row;
+  }
+
   double input(const RandomGraph::Input& wire, std::int64_t t) {
     if (t < wire.delay) return wire.initial;
-    const Row row = event(wire.from, t - wire.delay);
+    const Row row = received(wire, t - wire.delay);
     return (row.value + row.slope * static_cast<double>(t - wire.delay - row.start)) * wire.gain +
            wire.offset;
   }
@@ -164,7 +173,7 @@ class Reference {
   bool an_input_expires(std::size_t s, std::int64_t t) {
     return std::ranges::any_of(graph_.simulators[s].inputs, [&](const RandomGraph::Input& wire) {
       return t == wire.delay ||
-             (t > wire.delay && event(wire.from, t - 1 - wire.delay).end == t - wire.delay);
+             (t > wire.delay && received(wire, t - 1 - wire.delay).end == t - wire.delay);
     });
   }
 

@@ -104,6 +104,7 @@ RandomGraph::RandomGraph(unsigned seed) {
   simulators.resize(1 + dice.below(7));
   for (Simulator& simulator : simulators) {
     simulator.needs_inputs_to_start = dice.one_in(3);
+    simulator.period = dice.between(1, 25);
     simulator.inputs.resize(dice.below(4));
     for (int i = dice.between(1, 3); i > 0; --i)
       simulator.outputs.push_back(draw_output(dice, simulator.inputs.size(), plain));
@@ -113,8 +114,9 @@ RandomGraph::RandomGraph(unsigned seed) {
   };
   for (Simulator& simulator : simulators) {
     for (Input& input : simulator.inputs) {
-      input = {dice.among(ports()), dice.between(1, 3), dice.between(0, 5), draw_delay(),
-               dice.between(0, 9)};
+      input = {dice.among(ports()), dice.between(1, 3),
+               dice.between(0, 5),  draw_delay(),
+               dice.between(0, 9),  !plain && dice.one_in(5) ? simulator.period : 0};
     }
     for (Output& output : simulator.outputs) {
       const Port from = dice.among(ports());
@@ -145,13 +147,15 @@ std::string RandomGraph::job(bool as_ode) const {
       fmt::format("[job]\ntick = 1\nstop = {}\nresolution = {}\n", stop, default_resolution);
   for (std::size_t s = 0; s < simulators.size(); ++s) {
     const Simulator& simulator = simulators[s];
-    text += fmt::format("[simulators.s{}]\n", s);
+    text += fmt::format("[simulators.s{}]\nrealtime.period = {}\n", s, simulator.period);
     std::string sum = "sin(t)";
     for (std::size_t i = 0; i < simulator.inputs.size(); ++i) {
       const Input& input = simulator.inputs[i];
       text += fmt::format(
-          "inputs.u{} = {{ from = '{}', gain = {}, offset = {}, delay = {}, initial = {} }}\n", i,
-          input.from.name(), input.gain, input.offset, input.delay, input.initial);
+          "inputs.u{} = {{ from = '{}', gain = {}, offset = {}, delay = {}, initial = {}, kind = "
+          "'{}' }}\n",
+          i, input.from.name(), input.gain, input.offset, input.delay, input.initial,
+          input.property_step > 0 ? "property" : "message");
       sum += fmt::format(" + atan(u{})", i);
     }
     text += as_ode ? fmt::format("model = 'ode'\nstates.x = 1\nderivatives.x = '{} - x'\n", sum)

@@ -20,6 +20,8 @@ struct RandomGraph {
     int offset;
     int delay;
     int initial;
+    /// The simulator's period if it is a property, and otherwise 0.
+    int property_step;
   };
   struct Command {
     Port from;
@@ -36,6 +38,7 @@ struct RandomGraph {
   };
   struct Simulator {
     bool needs_inputs_to_start;
+    int period;
     std::vector<Input> inputs;
     std::vector<Output> outputs;
   };

@@ -227,6 +227,21 @@ TEST_F(Merged, Refusals) {
   EXPECT_THAT(refusal({"--error", "1", "--set", "job.stpo=1"}), HasSubstr("\"stop\""));
 }
 
+TEST_F(Merged, APacedDiagramInPartsIsAdvisedLikeTheSpringThatItIs) {
+  const Advised advised = advise(R"(
+    job = { stop = 50, resolution = 0.1, realtime = 0.001 }
+    [simulators.spring]
+    model = "diagram"
+    partition = "auto"
+    outputs = []
+    blocks.x = { type = "integrator", in = "v", initial = 1 }
+    blocks.v = { type = "integrator", in = "a", initial = 1 }
+    blocks.a = { type = "gain", in = ["x", "v"], gain = [-1, -0.2] })",
+                                 0.5);
+  EXPECT_NEAR(advised.stable_below, 0.2, 0.004);
+  EXPECT_THAT(advised.recommended, testing::AllOf(testing::Ge(0.1), testing::Le(0.1217)));
+}
+
 TEST_F(Merged, ASignalEndsItAndLeavesNothing) {
   folder.write("job.toml", spring());
   const Scratch temporary;
