@@ -161,8 +161,8 @@ def releases() -> str:
     )
     return f"""## Releases
 
-How late the hard 1 ms loop of `jobs/realtime/job.toml` is released, in µs. Each figure is the median
-of 3 runs of 5 s, taken in turns. Ma and Song report a mean of 14 µs on reflective-memory hardware.
+How late the hard 1 ms loop of `jobs/realtime/job.toml` is released, in µs. Each figure is the
+median of 3 runs of 5 s, taken in turns. Ma and Song report a mean of 14 µs on special hardware.
 
 | run | median | mean | p99 | maximum |
 |---|---|---|---|---|

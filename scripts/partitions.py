@@ -1,4 +1,4 @@
-"""Finds how coarsely each partition of the pendulum can be coupled; writes results/partitions.md."""
+"""Finds each partition's coarsest stable resolution, and writes results/partitions.md."""
 
 import numpy as np
 from studies import TOP, RunFailed, run, table
@@ -48,9 +48,9 @@ def main() -> None:
     ]
     page = f"""# Partitions of the pendulum
 
-`scripts/studies` wrote this page from `jobs/pendulum/job.toml`. A resolution counts as stable if the
-cart and the angle are closer to rest in the last quarter of a run than in the third. A run lasts 60 s
-or 200 steps, whichever is longer, and the search ends within 1 ms or 1 %.
+`scripts/studies` wrote this page from `jobs/pendulum/job.toml`. A resolution counts as stable if
+the cart and the angle are closer to rest in the last quarter of a run than in the third. A run
+lasts 60 s or 200 steps, whichever is longer, and the search ends within 1 ms or 1 %.
 
 {table(["partition", "largest stable resolution", "Ma and Song"], rows)}
 

@@ -122,7 +122,7 @@ void Variations::divert_logs() {
 Plan Variations::vary(Vary what, Duration resolution) const {
   Plan plan = replan({resolution_override(plan_, resolution)});
   plan.timing.factor = 0;  // pacing changes no value
-if (what == Vary::every_signal) fix_every_resolution(plan, resolution);
+  if (what == Vary::every_signal) fix_every_resolution(plan, resolution);
   for (std::size_t s = 0; s < plan.signal_count() && measures_all_; ++s)
     plan.signals[s].recorded = true;
   return plan;

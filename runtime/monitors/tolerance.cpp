@@ -15,6 +15,8 @@ constexpr double aim = 0.9;
 constexpr double fastest_growth = 2;
 /// Of the time so far, while nothing has moved: a system at rest is usually about to be started.
 constexpr double resting_share = 0.2;
+/// Of the tolerance, over `max`: less is leakage or rounding.
+constexpr double resting_drift = 0.01;
 /// A smaller gain is not worth a new tuple.
 constexpr double least_growth = 1.05;
 /// Where `min` is far too coarse there is nothing to decide, and decisions come this seldom.
@@ -52,7 +54,8 @@ class Tolerance final : public Rule {
     Lane& lane = lanes_[watched];
     const auto measurement = lane.estimate.add(event);
     if (!measurement) return;
-    moved_ = moved_ || measurement->error > 0;
+    const double drift = measurement->rate() * static_cast<double>(bounds_.max.ticks);
+    moved_ = moved_ || drift > resting_drift * tolerance_;
     for (KnownSwitches& source : known_) source.learn(*measurement);
     surprises_.learn(*measurement, std::ranges::any_of(known_, &KnownSwitches::recent),
                      aim * tolerance_);

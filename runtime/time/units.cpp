@@ -176,7 +176,8 @@ std::string format_seconds(double seconds, int digits) {
   for (; seconds != 0 && std::abs(seconds) < one && unit + 1 < units.size(); ++unit) {
     seconds *= 1000;
   }
-  if (std::abs(seconds) >= std::pow(10.0, digits) * one) return fmt::format("{:.0f} s", seconds);
+  if (std::abs(seconds) >= std::pow(10.0, digits) * one)
+    return fmt::format("{:.0f} {}", seconds, units[unit]);
   return fmt::format("{:.{}g} {}", seconds, digits, units[unit]);
 }
 

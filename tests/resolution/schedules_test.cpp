@@ -21,9 +21,8 @@ const std::string clock_job = R"(
 
 TEST_F(Schedules, AnIeTakesTheResolutionInForceAtItsStart) {
   for (const std::string sampling : {"hold", "mean"}) {
-    const Trace trace = run(
-        clock_job + "signals.'c.out' = { resolution = [[0, 7], [10, 2], [20, 15]], sampling = '" +
-        sampling + "' }");
+    const Trace trace = run(clock_job + "signals.'c.out'.resolution = [[0, 7], [10, 2], [20, 15]]",
+                            {"--set", "signals.c.out.sampling=" + sampling});
     EXPECT_THAT(starts_of(trace["c.out"]), testing::ElementsAre(0, 7, 14, 16, 18, 20, 35, 40));
     EXPECT_THAT(trace.tuples(),
                 testing::ElementsAre(Tuple{"c.out", 0, 7, "job"}, Tuple{"c.out", 10, 2, "job"},
@@ -74,6 +73,7 @@ TEST_F(Schedules, ABadCommandNamesItsIssuer) {
 }
 
 TEST_F(Schedules, FaultsAreRefusedAtTheirPlace) {
+  const std::string lead = clock_job + "signals.'c.out'.resolution = ";
   for (const auto& [resolution, cause] : std::vector<std::pair<std::string, std::string>>{
            {"[]", "the schedule is empty"},
            {"[0, 1]", "not a pair of a time and a resolution"},
@@ -83,7 +83,7 @@ TEST_F(Schedules, FaultsAreRefusedAtTheirPlace) {
            {"[['soon', 1]]", "cannot be \"soon\""},
            {"{ form = 'c.out' }", "did you mean \"from\""},
            {"{ from = 'c.ot' }", "did you mean \"c.out\""}}) {
-    EXPECT_THAT(refusal_of(clock_job + "signals.'c.out'.resolution = " + resolution),
+    EXPECT_THAT(refusal_of(lead + resolution),
                 testing::AllOf(testing::HasSubstr("job.toml:4:"), testing::HasSubstr(cause)));
   }
 }

@@ -135,7 +135,7 @@ TEST_F(Tolerance, SaysWhenMinIsTooCoarseAndWhenItWasSurprised) {
       << last.err;
   run(lag_job, {"--set", "simulators.p.derivatives.x=20*((t > 1) - x)"});
   EXPECT_THAT(last.err, testing::AllOf(testing::HasSubstr("went past the tolerance"),
-                                       testing::HasSubstr("set max to")));
+                                       testing::ContainsRegex("set max to [0-9.]+ [mu]s")));
 }
 
 TEST_F(Tolerance, LearnsToExpectSwitchingThatNobodyAnnounces) {

@@ -51,6 +51,7 @@ TEST(Time, GivesTheSecondsThatAUserWouldWrite) {
   EXPECT_EQ(format_seconds(645e-9), "645 ns");
   EXPECT_EQ(format_seconds(0.9996, 3), "1 s");
   EXPECT_EQ(format_seconds(0), "0 s");
+  EXPECT_EQ(format_seconds(197e-6, 2), "197 us");
 }
 
 TEST(Quantities, TakeSiPrefixes) {
