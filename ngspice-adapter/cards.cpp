@@ -3,6 +3,9 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
 
 namespace kpnsim::ngspice {
 namespace {
@@ -216,6 +219,29 @@ std::string lower_case(std::string_view text) {
     if (c >= 'A' && c <= 'Z') c = static_cast<char>(c - 'A' + 'a');
   }
   return result;
+}
+
+std::optional<double> scaled_number(std::string_view word) {
+  constexpr std::array<std::pair<std::string_view, double>, 12> scales{{{"meg", 1e6},
+                                                                        {"mil", 25.4e-6},
+                                                                        {"t", 1e12},
+                                                                        {"g", 1e9},
+                                                                        {"k", 1e3},
+                                                                        {"m", 1e-3},
+                                                                        {"u", 1e-6},
+                                                                        {"\u00B5", 1e-6},
+                                                                        {"n", 1e-9},
+                                                                        {"p", 1e-12},
+                                                                        {"f", 1e-15},
+                                                                        {"", 1}}};
+  if (word.starts_with('+')) word.remove_prefix(1);
+  double value = 0;
+  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
+  if (error != std::errc{} || !std::isfinite(value)) return std::nullopt;
+  word.remove_prefix(static_cast<std::size_t>(end - word.data()));
+  return value * std::ranges::find_if(scales, [&](const auto& scale) {
+                   return word.starts_with(scale.first);
+                 })->second;
 }
 
 }  // namespace kpnsim::ngspice

@@ -25,5 +25,7 @@ Cards read_cards(Setup& setup, const File& deck, bool dollar_comments);
 /// Splits at white space, keeping {expressions} and quoted text whole.
 std::vector<std::string> words_of(std::string_view text);
 std::string lower_case(std::string_view text);
+/// A number with SPICE's scale suffix, in lower case. What follows the suffix is a unit.
+std::optional<double> scaled_number(std::string_view word);
 
 }  // namespace kpnsim::ngspice

@@ -161,6 +161,11 @@ std::vector<std::string> Deck::lines(double step, double stop,
   return result;
 }
 
+double Deck::longest_step(double step, double stop) const {
+  if (!max_step_.empty()) return scaled_number(lower_case(max_step_)).value_or(step);
+  return std::min(scaled_number(lower_case(step_)).value_or(step), stop / 50);
+}
+
 const Card* Deck::numbered_card(std::string& message) const {
   for (const std::string_view lead : {"on line ", "line no. "}) {
     const auto at = message.find(lead);

@@ -18,6 +18,8 @@ class Deck {
   /// The lines for ngspice: a transient to `stop`, with `step` if the deck names none.
   std::vector<std::string> lines(double step, double stop,
                                  const std::vector<std::string>& saves) const;
+  /// ngspice's longest step in that transient. A deck's expression counts as `step`.
+  double longest_step(double step, double stop) const;
   /// Whether the transient starts from initial conditions, with no operating point.
   bool uses_initial_conditions() const { return uic_; }
 

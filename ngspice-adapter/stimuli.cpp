@@ -2,38 +2,9 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 
 namespace kpnsim::ngspice {
-namespace {
-
-/// A number with SPICE's scale suffix, in lower case. What follows the suffix is a unit.
-std::optional<double> scaled_number(std::string_view word) {
-  constexpr std::array<std::pair<std::string_view, double>, 12> scales{{{"meg", 1e6},
-                                                                        {"mil", 25.4e-6},
-                                                                        {"t", 1e12},
-                                                                        {"g", 1e9},
-                                                                        {"k", 1e3},
-                                                                        {"m", 1e-3},
-                                                                        {"u", 1e-6},
-                                                                        {"\u00B5", 1e-6},
-                                                                        {"n", 1e-9},
-                                                                        {"p", 1e-12},
-                                                                        {"f", 1e-15},
-                                                                        {"", 1}}};
-  if (word.starts_with('+')) word.remove_prefix(1);
-  double value = 0;
-  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
-  if (error != std::errc{} || !std::isfinite(value)) return std::nullopt;
-  word.remove_prefix(static_cast<std::size_t>(end - word.data()));
-  return value * std::ranges::find_if(scales, [&](const auto& scale) {
-                   return word.starts_with(scale.first);
-                 })->second;
-}
-
-}  // namespace
-
 Stimuli::Stimuli(const std::vector<Card>& cards, const Timebase& timebase) : timebase_(timebase) {
   for (const Card& card : cards) {
     if (card.text.empty() || std::string_view("vViI").find(card.text[0]) == std::string_view::npos)

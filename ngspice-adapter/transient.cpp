@@ -22,6 +22,9 @@ constexpr std::string_view convergence_remedy =
 
 /// ngspice at most doubles its step, so 1, 2, 4 and 8 of these fill an interval.
 constexpr double first_step_share = 1.001 / 15;
+/// ngspice gives up at a step of 1e-11 of its longest, and its time is a double. An interval below
+/// this share of that step, or the second of the time, is joined to the next.
+constexpr double sliver_share = 1e-8, sliver_share_of_time = 1e-13;
 /// Of the first step: the length of an input's edge.
 constexpr double edge_share = 1e-3;
 /// A change is let through as a ramp over one step, which costs no extra points, if it is below
@@ -67,6 +70,7 @@ Transient::Transient(const Deck& deck, const std::vector<std::string>& sources,
       timebase_(timebase),
       finest_resolution_(timebase.seconds(run.finest_resolution())),
       stop_(timebase.seconds(run.stop())),
+      shortest_interval_(sliver_share * deck.longest_step(finest_resolution_, stop_)),
       engine_(*this, seed_from(run.name())) {
   run.note_version("ngspice", engine_.version());
   for (const std::string& name : sources) sources_.push_back({name});
@@ -142,6 +146,10 @@ void Transient::start(const Inputs& inputs) {
 void Transient::advance(Instant from, Instant to, const Inputs& inputs) {
   const double target = timebase_.seconds(to);
   const double interval = target - target_;
+  if (interval < std::max(shortest_interval_, sliver_share_of_time * target)) {
+    for (Trail& output : outputs_) output.begin(from, to, false, largest_voltage_);
+    return;
+  }
   const double elapsed = target_ - origin_;
   origin_ = std::exchange(target_, target);
   // A breakpoint of the deck's own may lie a rounding error from the exchange, and stands for it.

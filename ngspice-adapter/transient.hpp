@@ -67,6 +67,7 @@ class Transient final : private Engine::Listener {
   Timebase timebase_;
   double finest_resolution_;
   double stop_;
+  double shortest_interval_;
   std::vector<std::string> vectors_;
   std::size_t time_index_ = 0;
   /// The vectors that are node voltages.

@@ -265,6 +265,17 @@ TEST_F(Samplings, NgspiceFollowsRampsAndEdgesAtACoarseResolution) {
   }
 }
 
+TEST_F(Samplings, NgspiceSurvivesAnEdgeOneTickFromAnExchange) {
+  folder.write("c.cir", "RC\nVin in 0 0\nR1 in out 1k\nC1 out 0 1m\n");
+  const Trace trace = run(R"toml(
+    job = { stop = 3000, resolution = 100 }
+    simulators.p = { model = "pulse", period = 200, delay = "1ps", width = "99.999999999998s" }
+    simulators.c = { model = "ngspice", netlist = "c.cir", inputs.Vin = "p.out", outputs.out = "v(out)" }
+    signals."p.out".sampling = "edge")toml");
+  EXPECT_NEAR(trace.at("c.out", 2900), 1, 0.02);
+  EXPECT_NEAR(trace.at("c.out", 3000), 0, 0.02);
+}
+
 TEST_F(Samplings, HoldWarnsOnceOfSwitchingThatItLoses) {
   run(pulse_job, {"--set", "job.resolution=1ms"});
   EXPECT_EQ(occurrences(last.err, "p: warning: out switches faster than its resolution"), 1U)
