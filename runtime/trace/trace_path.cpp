@@ -38,16 +38,23 @@ void check_replaceable(const fs::path& path) {
   if (!fs::is_regular_file(path)) throw std::runtime_error("it is not an ordinary file");
   const int file = open(path.c_str(), O_RDWR | O_CLOEXEC);
   if (file < 0) throw std::runtime_error(std::strerror(errno));
-  struct flock lock = writer_lock();
-  const bool in_use = fcntl(file, F_OFD_GETLK, &lock) == 0 && lock.l_type != F_UNLCK;
   close(file);
-  if (in_use) throw std::runtime_error("another run is writing it");
+  if (is_held_by_a_run(path).value_or(false)) throw std::runtime_error("another run is writing it");
   if (fs::file_size(path) > 0 && !is_trace(path)) {
     throw std::runtime_error("that would replace a file that is not a trace");
   }
 }
 
 }  // namespace
+
+std::optional<bool> is_held_by_a_run(const fs::path& path) {
+  const int file = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (file < 0) return std::nullopt;
+  struct flock lock = writer_lock();
+  const bool answered = fcntl(file, F_OFD_GETLK, &lock) == 0;
+  close(file);
+  return answered ? std::optional(lock.l_type != F_UNLCK) : std::nullopt;
+}
 
 TracePath::TracePath(const fs::path& path) {
   std::error_code error;

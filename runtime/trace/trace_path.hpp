@@ -2,8 +2,12 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 
 namespace kpnsim {
+
+/// Whether a run holds the trace; nothing if its file system cannot tell.
+std::optional<bool> is_held_by_a_run(const std::filesystem::path& path);
 
 /// The trace is begun under another name and moved into place once it is valid, so that a refusal
 /// leaves an earlier trace whole. Errors are std::runtime_error with the cause.
