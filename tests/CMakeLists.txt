@@ -10,6 +10,7 @@ add_subdirectory(runtime/replay)
 add_subdirectory(models/ensemble)
 add_subdirectory(external)
 add_subdirectory(models/hcs12)
+add_subdirectory(python)
 
 kpnsim_test(system_tests
   SOURCES models/ode_test.cpp models/sources_test.cpp ngspice-adapter/ngspice_test.cpp

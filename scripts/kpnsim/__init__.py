@@ -1,1 +1,29 @@
-"""Python tools for kpnsim."""
+"""Reads and plots kpnsim's traces, and joins Python simulators to a job. See docs/python.md."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+__all__ = ["Envelope", "Events", "Signal", "Simulator", "Trace", "TraceError"]
+
+if TYPE_CHECKING:
+    from ._file import TraceError
+    from ._signal import Envelope, Events, Signal
+    from ._trace import Simulator, Trace
+else:
+    _HOMES = {
+        "TraceError": "_file",
+        "Envelope": "_signal",
+        "Events": "_signal",
+        "Signal": "_signal",
+        "Simulator": "_trace",
+        "Trace": "_trace",
+    }
+
+    # On first use, so that kpnsim.simtalk needs nothing but the standard library.
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'kpnsim' has no attribute {name!r}")
+        return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

@@ -1,0 +1,73 @@
+"""Extremes and averages over bins of time, gathered from one block of IEs after another."""
+
+import numpy as np
+
+from ._time import Floats, Ticks
+
+
+class Overlap:
+    """How a block of IEs, none of them empty, lies over the bins between some edges.
+
+    Each bin has a first and a last IE, which its edges may cut, and whole IEs in between. The
+    methods take a value for each IE at its start and, if it ramps, at its end.
+    """
+
+    def __init__(self, edges: Ticks, start: Ticks, end: Ticks) -> None:
+        first_bin = max(int(np.searchsorted(edges, start[0], "right")) - 1, 0)
+        beyond_bins = min(int(np.searchsorted(edges, end[-1], "left")), len(edges) - 1)
+        self.bins = slice(first_bin, beyond_bins)
+        self.end = int(end[-1])
+        own = edges[first_bin : beyond_bins + 1]
+        self._widths = np.diff(own).astype(np.float64)
+        cuts = np.clip(own, start[0], end[-1])
+        begin, finish = cuts[:-1], cuts[1:]
+
+        start = np.ascontiguousarray(start)
+        self.lengths: Floats = (end - start).astype(np.float64)
+        first = np.searchsorted(start, begin, "right") - 1
+        last = np.searchsorted(start, finish, "left") - 1
+        self._has_whole = last > first + 1
+        self._whole = np.column_stack([np.minimum(first + 1, last), last]).ravel()
+        # Where one IE covers a bin, the second piece is empty.
+        joint = np.minimum(end[first], finish)
+        self._pieces = [
+            (rows, since - start[rows], until - start[rows])
+            for rows, since, until in [
+                (first, begin, joint),
+                (last, np.maximum(start[last], joint), finish),
+            ]
+        ]
+
+    def _at(self, left: Floats, right: Floats | None, rows: Ticks, offsets: Ticks) -> Floats:
+        if right is None:
+            return left[rows]
+        part = by_row(offsets / self.lengths[rows], left)
+        return np.asarray(left[rows] * (1 - part) + right[rows] * part)
+
+    def widen(self, bound: Floats, pick: np.ufunc, left: Floats, right: Floats | None) -> None:
+        """Takes the block into each bin's bound; `pick` is np.minimum or np.maximum."""
+        found = bound[self.bins]
+        for rows, since, until in self._pieces:
+            pick(found, self._at(left, right, rows, since), out=found)
+            pick(found, self._at(left, right, rows, until), out=found)
+        whole = pick.reduceat(left if right is None else pick(left, right), self._whole)[::2]
+        pick(found, whole, out=found, where=by_row(self._has_whole, left))
+
+    def add_share(self, mean: Floats, left: Floats, right: Floats | None) -> None:
+        """Adds the block's share to each bin's time average."""
+        found = mean[self.bins]
+        for rows, since, until in self._pieces:
+            middle = self._at(left, right, rows, since + (until - since) / 2)
+            found += middle * by_row((until - since) / self._widths, left)
+        # Weights stay near 1, so that no finite value overflows.
+        scale = 2.0 ** -np.ceil(np.log2(self._widths.max()))
+        middle = left if right is None else left / 2 + right / 2
+        with np.errstate(over="ignore", invalid="ignore"):
+            whole = np.add.reduceat(middle * by_row(self.lengths * scale, left), self._whole)[::2]
+            whole /= by_row(self._widths * scale, left)
+        np.add(found, whole, out=found, where=by_row(self._has_whole, left))
+
+
+def by_row(column: np.ndarray, like: Floats) -> np.ndarray:
+    """Shapes one number for each row so that it applies to all the elements of that row."""
+    return column.reshape(-1, *[1] * (like.ndim - 1))
