@@ -39,6 +39,37 @@ void write_job(hid_t file, const Plan& plan) {
   hdf5::create_table(group, "files", std::array{Column("path", paths), Column("sha256", hashes)});
 }
 
+/// No simulator's name has a dot, so a monitor's cannot be mistaken for one.
+std::string process_name(const Plan& plan, std::size_t index) {
+  return index < plan.simulator_count() ? plan.simulators[index].name : issuer_name(plan, index);
+}
+
+void write_connections(hid_t file, const Plan& plan) {
+  std::vector<std::string> producers, signals, consumers, inputs, kinds;
+  std::vector<std::int64_t> delays;
+  for (std::size_t i = 0; i < plan.simulators.size(); ++i) {
+    const InputPlan* last = nullptr;
+    for (const InputPlan& input : plan.simulators[i].inputs) {
+      if (!input.signal) continue;
+      // A monitor reads an array element by element.
+      if (last != nullptr && last->signal == input.signal && last->name == input.name) continue;
+      last = &input;
+      const SignalPlan& signal = plan.signals[*input.signal];
+      producers.push_back(process_name(plan, signal.producer.simulator));
+      signals.push_back(signal.name);
+      consumers.push_back(process_name(plan, i));
+      inputs.push_back(input.name);
+      const char* const data = input.is_property ? "property" : "message";
+      kinds.emplace_back(input.is_command ? "resolution" : data);
+      delays.push_back(input.delay.ticks);
+    }
+  }
+  hdf5::create_table(file, "connections",
+                     std::array{Column("producer", producers), Column("signal", signals),
+                                Column("consumer", consumers), Column("input", inputs),
+                                Column("kind", kinds), Column("delay", delays)});
+}
+
 void write_versions(hid_t file, Versions versions) {
   unsigned major = 0, minor = 0, release = 0;
   H5get_libversion(&major, &minor, &release);
@@ -56,6 +87,7 @@ void write_versions(hid_t file, Versions versions) {
 
 void write_provenance(hid_t file, const Plan& plan, Versions versions) {
   write_job(file, plan);
+  write_connections(file, plan);
   write_versions(file, std::move(versions));
 }
 

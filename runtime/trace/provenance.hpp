@@ -6,7 +6,7 @@
 
 namespace kpnsim {
 
-/// Writes /job, /versions and /resolutions.
+/// Writes /job, /connections and /versions.
 void write_provenance(hid_t file, const Plan& plan, Versions versions);
 
 }  // namespace kpnsim
