@@ -55,6 +55,7 @@ add_library(kpnsim_runtime STATIC
   text/diagnostics.cpp
   text/file_store.cpp
   time/units.cpp
+  trace/crash_guard.cpp
   trace/file_hash.cpp
   trace/hdf5.cpp
   trace/hdf5_reading.cpp
@@ -77,6 +78,7 @@ add_subdirectory(external)
 set_source_files_properties(cli/program.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 add_subdirectory(advise)
+add_subdirectory(tools)
 
 add_library(kpnsim_replay STATIC replay/playback.cpp replay/replay.cpp replay/selection.cpp)
 target_link_libraries(kpnsim_replay PUBLIC kpnsim_runtime)

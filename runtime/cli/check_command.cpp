@@ -9,6 +9,7 @@
 #include "runtime/root/summary.hpp"
 #include "runtime/root/terminal.hpp"
 #include "runtime/time/units.hpp"
+#include "runtime/tools/dot.hpp"
 
 namespace kpnsim {
 namespace {
@@ -93,12 +94,13 @@ void describe_monitor(const Plan& plan, const SimulatorPlan& monitor) {
 }
 
 /// Returns whether there are any.
-bool name_unloaded_plugins(const Plan& plan) {
+bool name_unloaded_plugins(const Plan& plan, std::FILE* stream) {
   std::set<std::pair<std::string, std::string>> named;
   for (const SimulatorPlan& simulator : plan.simulators) {
     if (simulator.unloaded_plugin.empty()) continue;
     if (!named.emplace(simulator.unloaded_plugin, simulator.model_name).second) continue;
     fmt::print(
+        stream,
         "Not checked, as that would run a plugin: whether \"{0}\" loads and has the model \"{1}\", "
         "and that model's keys, ports and feedthrough.\n"
         "  A run checks them before it starts; `kpnsim models --plugin {0}` lists them.\n",
@@ -109,11 +111,16 @@ bool name_unloaded_plugins(const Plan& plan) {
 
 }  // namespace
 
-int check_command(const JobArguments& arguments, const std::vector<ModelType>& models) {
+int check_command(const CheckArguments& arguments, const std::vector<ModelType>& models) {
   Plan plan = make_plan(arguments.job, arguments.overrides, models, {}, PluginUse::inspect);
-  Terminal terminal({});
+  Terminal terminal({.out = arguments.dot ? stderr : stdout});
   for (const std::string& warning : plan.warnings) terminal.notice(warning);
   load_each_model(plan, terminal);
+  if (arguments.dot) {
+    fmt::print("{}", network_as_dot(plan));
+    name_unloaded_plugins(plan, stderr);
+    return exit_done;
+  }
   const std::vector<Duration> delays = accumulated_delays(plan);
 
   for (const SimulatorPlan& simulator : plan.simulators) {
@@ -147,7 +154,7 @@ int check_command(const JobArguments& arguments, const std::vector<ModelType>& m
           is_part || delays[signal].ticks > 0 ? describe_delay(plan, planned, delays[signal]) : "");
     }
   }
-  if (name_unloaded_plugins(plan)) {
+  if (name_unloaded_plugins(plan, stdout)) {
     fmt::print("The rest of {} is valid.\n", arguments.job);
     return exit_done;
   }

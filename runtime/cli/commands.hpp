@@ -17,6 +17,10 @@ struct RunArguments : JobArguments {
   bool quiet = false;
 };
 
+struct CheckArguments : JobArguments {
+  bool dot = false;
+};
+
 struct ControlArguments {
   std::string trace;
   /// The action, and what it takes.
@@ -35,7 +39,7 @@ struct AdviseArguments : JobArguments {
 const std::atomic<int>& catch_signals();
 
 int run_command(const RunArguments& arguments, const std::vector<ModelType>& models);
-int check_command(const JobArguments& arguments, const std::vector<ModelType>& models);
+int check_command(const CheckArguments& arguments, const std::vector<ModelType>& models);
 int advise_command(const AdviseArguments& arguments, const std::vector<ModelType>& models);
 /// With a plugin, its models take the place of the others.
 int models_command(const std::string& name, const std::string& plugin,

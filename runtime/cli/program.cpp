@@ -1,8 +1,10 @@
 #include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
+#include <cstring>
 
 #include "runtime/cli/commands.hpp"
+#include "runtime/cli/trace_commands.hpp"
 #include "runtime/network/worker.hpp"
 #include "runtime/text/diagnostics.hpp"
 #include "runtime/transport/mpi_transport.hpp"
@@ -10,16 +12,151 @@
 namespace kpnsim {
 namespace {
 
+using Models = std::vector<ModelType>;
+
+struct Command {
+  CLI::App* parser;
+  /// It owns the arguments that the parser fills in.
+  std::function<int()> run;
+};
+
+void add_operand(CLI::App& command, const char* name, std::string& value, const char* help) {
+  command.add_option(name, value, help)->type_name("")->required();
+}
+
+void add_signals(CLI::App& command, std::vector<std::string>& patterns, const std::string& verb) {
+  command.add_option("--signal", patterns, verb + " only these signals; it may hold *")
+      ->type_name("NAME")
+      ->allow_extra_args(false);
+}
+
+template <class T>
+void add_optional(CLI::App& command, const char* name, const char* type, std::optional<T>& value,
+                  const char* help) {
+  command
+      .add_option_function<T>(
+          name, [&value](const T& given) { value = given; }, help)
+      ->type_name(type);
+}
+
 void add_overrides(CLI::App& command, JobArguments& arguments) {
   command.add_option("--set", arguments.overrides, "Override a key, as in job.resolution=10us")
       ->type_name("KEY=VALUE")
       ->allow_extra_args(false);
 }
 
+Command add_check(CLI::App& app, const Models& models) {
+  const auto given = std::make_shared<CheckArguments>();
+  CLI::App* check =
+      app.add_subcommand("check", "Check a job and show its network, without running");
+  add_operand(*check, "JOB", given->job, "The job file");
+  add_overrides(*check, *given);
+  check->add_flag("--dot", given->dot, "Print the network for Graphviz");
+  return {check, [given, &models] { return check_command(*given, models); }};
+}
+
+Command add_advise(CLI::App& app, const Models& models) {
+  const auto given = std::make_shared<AdviseArguments>();
+  CLI::App* advise =
+      app.add_subcommand("advise", "Find a resolution that keeps the error within a limit");
+  add_operand(*advise, "JOB", given->job, "The job file");
+  advise->add_option("--error", given->error, "How far a signal may be from the uncut system's")
+      ->type_name("E")
+      ->required();
+  add_signals(*advise, given->signals, "Measure");
+  add_overrides(*advise, *given);
+  advise->add_flag("--json", given->json, "Print bound, stable_below and recommended as JSON");
+  return {advise, [given, &models] { return advise_command(*given, models); }};
+}
+
+Command add_models(CLI::App& app, const Models& models) {
+  const auto name = std::make_shared<std::string>();
+  const auto plugin = std::make_shared<std::string>();
+  CLI::App* list = app.add_subcommand("models", "List the models, or describe one");
+  list->add_option("NAME", *name, "The model to describe")->type_name("");
+  list->add_option("--plugin", *plugin, "Load this library, and describe its models instead")
+      ->type_name("FILE");
+  return {list, [name, plugin, &models] { return models_command(*name, *plugin, models); }};
+}
+
+Command add_control(CLI::App& app) {
+  const auto given = std::make_shared<ControlArguments>();
+  CLI::App* control = app.add_subcommand(
+      "control", "Pause, resume, stop or inspect a run, or set a resolution in it");
+  add_operand(*control, "TRACE", given->trace, "The trace that the run is writing");
+  control
+      ->add_option("ACTION", given->words,
+                   "status, pause, resume, stop, or resolution SIGNALS DURATION")
+      ->type_name("")
+      ->required();
+  control->add_option("--at", given->at, "The simulated time from which a resolution applies")
+      ->type_name("TIME");
+  return {control, [given] { return control_command(*given); }};
+}
+
+Command add_info(CLI::App& app) {
+  const auto given = std::make_shared<InfoArguments>();
+  CLI::App* info = app.add_subcommand("info", "Show how a run ended, and what its trace holds");
+  add_operand(*info, "TRACE", given->trace, "The trace");
+  info->add_flag("--json", given->json, "Print it as JSON");
+  return {info, [given] { return info_command(*given); }};
+}
+
+Command add_diff(CLI::App& app) {
+  const auto given = std::make_shared<DiffArguments>();
+  CLI::App* diff = app.add_subcommand(
+      "diff", "Compare the signals of two traces: status 0 if they are the same, 1 if not");
+  add_operand(*diff, "FIRST", given->first, "A trace");
+  add_operand(*diff, "SECOND", given->second, "Another trace");
+  add_optional(*diff, "--tolerance", "E", given->tolerance,
+               "Compare as functions of time, not bit for bit, and allow this difference");
+  add_optional(*diff, "--relative-tolerance", "R", given->relative_tolerance,
+               "The same, and allow this fraction of the larger value on top");
+  add_signals(*diff, given->signals, "Compare");
+  diff->add_flag("--prefix", given->prefix, "Let the first trace end sooner than the second");
+  return {diff, [given] { return diff_command(*given); }};
+}
+
+Command add_export(CLI::App& app) {
+  const auto given = std::make_shared<ExportArguments>();
+  CLI::App* write = app.add_subcommand("export", "Write the signals of a trace as CSV or VCD");
+  add_operand(*write, "TRACE", given->trace, "The trace");
+  add_optional(*write, "--csv", "FILE", given->csv, "A table to write; - is standard output");
+  add_optional(*write, "--vcd", "FILE", given->vcd, "A value change dump to write instead");
+  add_signals(*write, given->signals, "Export");
+  add_optional(*write, "--from", "TIME", given->from, "The first time to export");
+  add_optional(*write, "--to", "TIME", given->to, "The last time to export");
+  add_optional(*write, "--resolution", "DURATION", given->resolution,
+               "Take samples this far apart, instead of every IE");
+  return {write, [given] { return export_command(*given); }};
+}
+
+Command add_repair(CLI::App& app) {
+  const auto trace = std::make_shared<std::string>();
+  CLI::App* repair = app.add_subcommand(
+      "repair", "Close the trace of a killed run, so that any HDF5 tool reads it");
+  add_operand(*repair, "TRACE", *trace, "The trace");
+  return {repair, [trace] { return repair_command(*trace); }};
+}
+
+/// What a command prints is its result, so it fails if that is lost, as on a full disk.
+int perform(const Command& command) {
+  try {
+    const int status = command.run();
+    if (std::fflush(stdout) == 0) return status;
+  } catch (const std::system_error&) {
+    if (std::ferror(stdout) == 0) throw;
+  }
+  fmt::print(stderr, "cannot write to standard output: {}\n  make room, or send it elsewhere\n",
+             std::strerror(errno));
+  return exit_failed;
+}
+
 /// Refuses the arguments that no option took, naming what the user may have meant.
 void refuse_extras(const CLI::App& app, const std::string& job) {
   const auto extras = app.remaining(true);
-  const std::vector<std::string> commands{"advise", "check", "control", "models"};
+  std::vector<std::string> commands;
+  for (const CLI::App* command : app.get_subcommands({})) commands.push_back(command->get_name());
   const bool job_is_a_word =
       !job.empty() && job.find_first_of("./") == std::string::npos && !std::filesystem::exists(job);
   if (job_is_a_word && (!extras.empty() || nearest(job, commands) != nullptr)) {
@@ -55,45 +192,9 @@ int dispatch(int argc, char** argv, const std::vector<ModelType>& models, bool s
           ->type_name("FACTOR");
   app.add_flag("--quiet", run.quiet, "Show no progress and no summary");
 
-  JobArguments checked;
-  CLI::App* check =
-      app.add_subcommand("check", "Check a job and show its network, without running");
-  check->add_option("JOB", checked.job, "The job file")->type_name("")->required();
-  add_overrides(*check, checked);
-
-  AdviseArguments advised;
-  CLI::App* advise =
-      app.add_subcommand("advise", "Find a resolution that keeps the error within a limit");
-  advise->add_option("JOB", advised.job, "The job file")->type_name("")->required();
-  advise->add_option("--error", advised.error, "How far a signal may be from the uncut system's")
-      ->type_name("E")
-      ->required();
-  advise->add_option("--signal", advised.signals, "Measure only these signals; it may hold *")
-      ->type_name("NAME")
-      ->allow_extra_args(false);
-  add_overrides(*advise, advised);
-  advise->add_flag("--json", advised.json, "Print bound, stable_below and recommended as JSON");
-
-  std::string model;
-  CLI::App* list = app.add_subcommand("models", "List the models, or describe one");
-  list->add_option("NAME", model, "The model to describe")->type_name("");
-  std::string plugin;
-  list->add_option("--plugin", plugin, "Load this library, and describe its models instead")
-      ->type_name("FILE");
-
-  ControlArguments controlled;
-  CLI::App* control = app.add_subcommand(
-      "control", "Pause, resume, stop or inspect a run, or set a resolution in it");
-  control->add_option("TRACE", controlled.trace, "The trace that the run is writing")
-      ->type_name("")
-      ->required();
-  control
-      ->add_option("ACTION", controlled.words,
-                   "status, pause, resume, stop, or resolution SIGNALS DURATION")
-      ->type_name("")
-      ->required();
-  control->add_option("--at", controlled.at, "The simulated time from which a resolution applies")
-      ->type_name("TIME");
+  const std::array commands{
+      add_check(app, models), add_advise(app, models), add_models(app, models), add_control(app),
+      add_info(app),          add_diff(app),           add_export(app),         add_repair(app)};
 
   try {
     app.parse(argc, argv);
@@ -113,9 +214,7 @@ int dispatch(int argc, char** argv, const std::vector<ModelType>& models, bool s
     throw InputError({}, "the command must come first", "kpnsim --help shows the usage");
   }
   if (!speaks) return exit_done;
-  if (control->parsed()) return control_command(controlled);
-  if (advise->parsed()) return advise_command(advised, models);
-  return check->parsed() ? check_command(checked, models) : models_command(model, plugin, models);
+  return perform(*std::ranges::find(commands, app.get_subcommands().front(), &Command::parser));
 }
 
 }  // namespace

@@ -39,10 +39,7 @@ void Playback::rewind() {
 }
 
 double Playback::value(std::size_t element, Instant at) const {
-  const double slope = reader_.slope(element);
-  // Adding nothing would still lose the sign of a zero.
-  if (at == start_ || slope == 0) return reader_.value(element);
-  return reader_.value(element) + slope * timebase_.seconds(at - start_);
+  return reader_.value_after(element, timebase_.seconds(at - start_));
 }
 
 }  // namespace kpnsim

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "runtime/trace/hdf5.hpp"
+#include "runtime/trace/table.hpp"
 
 namespace kpnsim::hdf5 {
 
@@ -11,15 +12,21 @@ namespace kpnsim::hdf5 {
 /// plain mode had against it.
 Handle open_to_read(const char* path, std::string& objection);
 
+/// These never lead into another file, which could be private, or a pipe that never answers.
+bool has_child(hid_t parent, const std::string& name);
+Handle open_stored(hid_t parent, const std::string& name);
+std::vector<std::string> list_group(hid_t parent, const char* name);
+
 bool has_attribute(hid_t owner, const char* name);
 double read_number(hid_t owner, const char* attribute);
+std::int64_t read_integer(hid_t owner, const char* attribute);
 std::string read_text(hid_t owner, const char* attribute);
-std::vector<std::string> list_group(hid_t parent, const char* name);
+/// From a dataset of one text.
+std::string read_text(hid_t dataset);
 
 std::size_t count_rows(hid_t table);
 std::optional<Handle> column_type(hid_t table, const char* column);
-/// These two give nothing if the table or its column is absent.
-std::vector<std::string> read_texts(hid_t parent, const char* table, const char* column);
-std::vector<std::int64_t> read_integers(hid_t parent, const char* table, const char* column);
+/// So many rows, with the columns that are integers, numbers or text of a fixed width.
+TraceTable read_table(hid_t table, std::size_t first, std::size_t rows);
 
 }  // namespace kpnsim::hdf5

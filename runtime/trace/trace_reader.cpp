@@ -2,17 +2,54 @@
 
 #include <fmt/format.h>
 
+#include <array>
 #include <cmath>
+#include <cstring>
 
 #include "runtime/time/units.hpp"
+#include "runtime/trace/crash_guard.hpp"
 #include "runtime/trace/hdf5_reading.hpp"
 #include "runtime/trace/series.hpp"
+#include "runtime/trace/trace_path.hpp"
 #include "runtime/trace/trace_writer.hpp"
 
 namespace kpnsim {
 namespace {
 
-constexpr std::size_t block_words = 4096;
+/// An open dataset costs HDF5 tens of kilobytes.
+constexpr std::size_t most_datasets_kept_open = 256;
+constexpr std::size_t widest_recorded_array = std::size_t{1} << 24;
+constexpr std::size_t tuples_in_a_block = 4096;
+
+/// Without locks, only a long silence shows that the run is gone.
+bool is_being_written(const std::filesystem::path& path) {
+  if (const auto held = is_held_by_a_run(path)) return *held;
+  std::error_code ignored;
+  return std::filesystem::last_write_time(path, ignored) >
+         std::filesystem::file_time_type::clock::now() - std::chrono::minutes(1);
+}
+
+/// HDF5 passes over a column that the file lacks in silence.
+hdf5::Handle required_column(hid_t dataset, const char* name) {
+  std::optional<hdf5::Handle> type = hdf5::column_type(dataset, name);
+  if (!type) throw std::runtime_error(fmt::format("it has no column \"{}\"", name));
+  return std::move(*type);
+}
+
+/// 0 for a column of single numbers.
+std::size_t width_of_column(hid_t dataset, const char* name) {
+  hdf5::Handle type = required_column(dataset, name);
+  hsize_t extent = 0;
+  if (H5Tget_class(type) == H5T_ARRAY) {
+    if (H5Tget_array_ndims(type) != 1) throw std::runtime_error("its values are matrices");
+    hdf5::check(H5Tget_array_dims2(type, &extent));
+    if (extent > widest_recorded_array) throw std::runtime_error("it has an impossible width");
+    type = hdf5::Handle(H5Tget_super(type));
+  }
+  if (H5Tget_class(type) != H5T_FLOAT && H5Tget_class(type) != H5T_INTEGER)
+    throw std::runtime_error(fmt::format("its column \"{}\" does not hold numbers", name));
+  return extent;
+}
 
 }  // namespace
 
@@ -29,40 +66,65 @@ InputError TraceReader::refusal(std::string_view why, std::string_view remedy) c
   return {named_at_, fmt::format("cannot read the trace \"{}\": {}", path_.string(), why), remedy};
 }
 
+InputError TraceReader::damage(std::string_view part, std::string_view cause) const {
+  return refusal(fmt::format("{} is damaged ({})", part, cause),
+                 "copy it again, or run its job again");
+}
+
 template <class Operation>
 void TraceReader::reading(std::string_view part, Operation operation) const {
+  const CrashGuard guard(refusal_on_crash_);
   try {
     operation();
   } catch (const InputError&) {
     throw;
   } catch (const std::runtime_error& error) {
-    throw refusal(fmt::format("{} is damaged ({})", part, error.what()),
-                  "copy it again, or run its job again");
+    throw damage(part, error.what());
   }
 }
 
 TraceReader::TraceReader(const std::filesystem::path& path, const Place& named_at)
-    : path_(path), named_at_(named_at), open_(std::make_unique<Open>()) {
+    : path_(path),
+      named_at_(named_at),
+      refusal_on_crash_(fmt::format("{}\n", damage("it", "HDF5 crashed on it").what())),
+      open_(std::make_unique<Open>()) {
   check_readable(path, named_at);
   hdf5::initialise();
   if (H5Fis_hdf5(path.c_str()) == 0)
     throw refusal("it is not an HDF5 file", "name the .h5 file that a run wrote");
-  reading("it", [this] {
-    std::string objection;
-    open_->file = hdf5::open_to_read(path_.c_str(), objection);
-    read_format();
-    read_contents();
-    // SWMR mode overlooks a missing end, which only a trace that was never closed may have.
-    if (status_ != "running" && objection.starts_with("truncated"))
-      throw std::runtime_error(objection);
-  });
+  // Asked first, or a run that ends just now would seem to have been killed.
+  is_live_ = is_being_written(path);
+  reading("it", [this] { open(); });
 }
 
-TraceReader::~TraceReader() = default;
+TraceReader::~TraceReader() {
+  const CrashGuard guard(refusal_on_crash_);
+  open_.reset();
+}
+
+void TraceReader::open() {
+  std::string objection;
+  try {
+    open_->file = hdf5::open_to_read(path_.c_str(), objection);
+  } catch (const std::runtime_error&) {
+    if (objection == std::strerror(EWOULDBLOCK))
+      throw refusal("another program has it open for writing", "close it there");
+    if (objection.find("already open for write") == std::string::npos) throw;
+    throw refusal("it is damaged, or a program that wrote to it did not close it",
+                  "try h5clear -s on a copy, or run its job again");
+  }
+  is_closed_ = objection.empty();
+  is_live_ = is_live_ && !is_closed_;
+  read_format();
+  read_contents();
+  // SWMR mode overlooks a missing end, which only a trace that was never closed may have.
+  if (status_ != "running" && objection.starts_with("truncated"))
+    throw std::runtime_error(objection);
+}
 
 void TraceReader::read_format() {
   const hid_t file = open_->file;
-  if (!hdf5::has_attribute(file, "format_version") || !hdf5::has_attribute(file, "tick_seconds"))
+  if (!hdf5::has_attribute(file, "format_version"))
     throw refusal("kpnsim did not write it", "name the .h5 file that a run wrote");
   const double version = hdf5::read_number(file, "format_version");
   if (version > static_cast<double>(format_version)) {
@@ -71,6 +133,8 @@ void TraceReader::read_format() {
                   "use a newer kpnsim");
   }
   if (!(version >= 1)) throw std::runtime_error(fmt::format("its format is {}", version));
+  format_ = static_cast<std::int64_t>(version);
+  if (!hdf5::has_attribute(file, "tick_seconds")) throw std::runtime_error("it has no tick");
   const double tick = hdf5::read_number(file, "tick_seconds");
   try {
     // The shortest decimal that gives this number is the tick as its job wrote it.
@@ -78,53 +142,100 @@ void TraceReader::read_format() {
   } catch (const std::invalid_argument&) {
     throw std::runtime_error(fmt::format("its tick is {} s", tick));
   }
+  if (!hdf5::has_attribute(file, "stop")) return;
+  stop_ = Instant{hdf5::read_integer(file, "stop")};
+  if (*stop_ < Instant{}) throw std::runtime_error("its stop is negative");
 }
 
 void TraceReader::read_contents() {
-  const hid_t file = open_->file;
-  signals_ = hdf5::list_group(file, "signals");
+  if (!hdf5::has_child(open_->file, "signals")) throw std::runtime_error("it has no /signals");
+  reading("/signals", [this] { signals_ = hdf5::list_group(open_->file, "signals"); });
   std::ranges::sort(signals_);
-  const auto first = [](const std::vector<std::string>& texts) {
-    return texts.empty() ? "" : texts.front();
-  };
-  status_ = first(hdf5::read_texts(file, "outcome", "status"));
-  message_ = first(hdf5::read_texts(file, "outcome", "message"));
-  const auto names = hdf5::read_texts(file, "simulators", "name");
-  const auto cycles = hdf5::read_integers(file, "simulators", "cycle");
-  for (std::size_t i = 0; i < std::min(names.size(), cycles.size()); ++i) {
-    if (cycles[i] >= 0) cycles_[names[i]] = cycles[i];
-  }
+  reading("/outcome", [this] {
+    const TraceTable outcome = table("outcome");
+    if (outcome.rows.empty()) return;
+    status_ = outcome.at<std::string>(0, "status");
+    message_ = outcome.at<std::string>(0, "message");
+    const std::array known{"running", "complete", "failed", "interrupted"};
+    if (std::ranges::count(known, status_) == 0) throw std::runtime_error("its status is unknown");
+  });
+  reading("/simulators", [this] {
+    const TraceTable simulators = table("simulators");
+    for (std::size_t i = 0; simulators.has("cycle") && i < simulators.rows.size(); ++i) {
+      const auto cycle = simulators.at<std::int64_t>(i, "cycle");
+      if (cycle >= 0) cycles_[simulators.at<std::string>(i, "name")] = cycle;
+    }
+  });
+}
+
+TraceTable TraceReader::table(const std::string& name) const {
+  TraceTable result;
+  reading("/" + name, [&] {
+    if (!hdf5::has_child(open_->file, name)) return;
+    const hdf5::Handle dataset = hdf5::open_stored(open_->file, name);
+    result = hdf5::read_table(dataset, 0, hdf5::count_rows(dataset));
+  });
+  return result;
+}
+
+std::string TraceReader::text(const std::string& name) const {
+  std::string result;
+  reading("/" + name, [&] {
+    if (hdf5::has_child(open_->file, name))
+      result = hdf5::read_text(hdf5::open_stored(open_->file, name));
+  });
+  return result;
+}
+
+std::size_t TraceReader::for_each_tuple(
+    const std::function<void(const std::string&, const Tuple&, const std::string&)>& visit) const {
+  std::size_t visited = 0;
+  reading("/resolutions", [&] {
+    if (!hdf5::has_child(open_->file, "resolutions")) return;
+    const hdf5::Handle dataset = hdf5::open_stored(open_->file, "resolutions");
+    for (const std::size_t rows = hdf5::count_rows(dataset); visited < rows;) {
+      const TraceTable block =
+          hdf5::read_table(dataset, visited, std::min(tuples_in_a_block, rows - visited));
+      for (std::size_t i = 0; i < block.rows.size(); ++i, ++visited) {
+        const auto& issuer = block.at<std::string>(i, "issuer");
+        // See SignalReader::leave_out_unwritten_rows().
+        if (issuer.empty() && status_ == "running") return;
+        if (issuer.empty()) throw std::runtime_error("a tuple has no issuer");
+        const Tuple tuple{{block.at<std::int64_t>(i, "time")},
+                          {block.at<std::int64_t>(i, "resolution")}};
+        if (tuple.time.ticks < 0 || tuple.resolution.ticks < 0)
+          throw std::runtime_error("a time is negative");
+        visit(block.at<std::string>(i, "signal"), tuple, issuer);
+      }
+    }
+  });
+  return visited;
 }
 
 std::vector<std::pair<std::string, Tuple>> TraceReader::tuples_of(const std::string& issuer) const {
   std::vector<std::pair<std::string, Tuple>> found;
-  reading("/resolutions", [&] {
-    // A live table can grow between these reads, so the first decides.
-    const auto issuers = hdf5::read_texts(open_->file, "resolutions", "issuer");
-    const auto signals = hdf5::read_texts(open_->file, "resolutions", "signal");
-    const auto times = hdf5::read_integers(open_->file, "resolutions", "time");
-    const auto lengths = hdf5::read_integers(open_->file, "resolutions", "resolution");
-    if (std::min({signals.size(), times.size(), lengths.size()}) < issuers.size())
-      throw std::runtime_error("a column is missing");
-    for (std::size_t i = 0; i < issuers.size(); ++i) {
-      if (times[i] < 0 || lengths[i] < 0) throw std::runtime_error("a time is negative");
-      if (issuers[i] == issuer) found.emplace_back(signals[i], Tuple{{times[i]}, {lengths[i]}});
-    }
+  for_each_tuple([&](const std::string& signal, const Tuple& tuple, const std::string& its_issuer) {
+    if (its_issuer == issuer) found.emplace_back(signal, tuple);
   });
   return found;
 }
 
-SignalReader::SignalReader(const TraceReader& trace, std::string name)
-    : trace_(trace), name_(std::move(name)), open_(std::make_unique<Open>()) {
+SignalReader::SignalReader(const TraceReader& trace, std::string name, ReadingOptions options)
+    : trace_(trace), name_(std::move(name)), options_(options) {
   trace_.reading(name_, [this] { read_form(); });
+  if (trace_.status() == "running") leave_out_unwritten_rows();
+  release();
 }
 
 SignalReader::SignalReader(SignalReader&&) noexcept = default;
-SignalReader::~SignalReader() = default;
+
+SignalReader::~SignalReader() {
+  const CrashGuard guard(trace_.refusal_on_crash_);
+  open_.reset();
+}
 
 void SignalReader::read_form() {
-  open_->dataset = hdf5::open_dataset(trace_.open_->file, "signals/" + name_);
-  const hid_t dataset = open_->dataset;
+  hdf5::Handle dataset = hdf5::open_stored(trace_.open_->file, "signals/" + name_);
   size_ = hdf5::count_rows(dataset);
   if (hdf5::has_attribute(dataset, "sampling")) {
     const std::string sampling = hdf5::read_text(dataset, "sampling");
@@ -134,25 +245,58 @@ void SignalReader::read_form() {
                            "use the kpnsim that wrote it");
     }
     sampling_ = static_cast<Sampling>(found - sampling_names().begin());
+  } else if (hdf5::column_type(dataset, "slope")) {
+    sampling_ = Sampling::linear;
   }
+  for (const char* time : {"start", "end"}) {
+    if (H5Tget_class(required_column(dataset, time)) != H5T_INTEGER)
+      throw std::runtime_error(fmt::format("its column \"{}\" does not hold ticks", time));
+  }
+  width_ = width_of_column(dataset, "value");
+  if (sampling_ == Sampling::linear && width_of_column(dataset, "slope") != width_)
+    throw std::runtime_error("its slopes do not match its values");
+  open_ = std::make_unique<Open>(Open{std::move(dataset), row_type(width_, sampling_)});
+}
 
-  // HDF5 passes over a column that the file lacks in silence.
-  const auto column = [&](const char* name) {
-    std::optional<hdf5::Handle> type = hdf5::column_type(dataset, name);
-    if (!type) throw std::runtime_error(fmt::format("it has no column \"{}\"", name));
-    return std::move(*type);
+/// A writer makes room for rows and then writes them. If it is caught in between, they are zeros.
+void SignalReader::leave_out_unwritten_rows() {
+  const auto is_written = [this](std::size_t row) {
+    fetch(row, 1);
+    return end() != Instant{};
   };
-  column("start");
-  column("end");
-  if (sampling_ == Sampling::linear) column("slope");
-  const hdf5::Handle value = column("value");
-  if (H5Tget_class(value) == H5T_ARRAY) {
-    if (H5Tget_array_ndims(value) != 1) throw std::runtime_error("its values are matrices");
-    hsize_t extent = 0;
-    hdf5::check(H5Tget_array_dims2(value, &extent));
-    width_ = extent;
+  if (size_ > 0 && !is_written(size_ - 1)) {
+    std::size_t written = 0;
+    for (std::size_t unwritten = size_ - 1; written < unwritten;) {
+      const std::size_t middle = written + (unwritten - written) / 2;
+      if (is_written(middle)) {
+        written = middle + 1;
+      } else {
+        unwritten = middle;
+      }
+    }
+    // Slopes come after the end, and so the last may be only half there.
+    size_ = written - (written > 0 && sampling_ == Sampling::linear ? 1 : 0);
   }
-  open_->type = row_type(width_, sampling_);
+  rewind();
+}
+
+void SignalReader::fetch(std::size_t first, std::size_t rows) {
+  // A chunk that was never written leaves the block as it is.
+  block_.assign(rows * row_words(), 0);
+  trace_.reading(name_, [&] {
+    if (!open_) {
+      open_ = std::make_unique<Open>(Open{hdf5::open_stored(trace_.open_->file, "signals/" + name_),
+                                          row_type(width_, sampling_)});
+    }
+    hdf5::read_rows(open_->dataset, open_->type, first, rows, block_.data());
+  });
+  fetched_ = first + rows;
+  row_ = block_.data();
+}
+
+void SignalReader::release() {
+  if (trace_.signals().size() > most_datasets_kept_open)
+    trace_.reading(name_, [this] { open_.reset(); });
 }
 
 void SignalReader::rewind() {
@@ -160,38 +304,60 @@ void SignalReader::rewind() {
   row_ = nullptr;
 }
 
+Instant SignalReader::last_end() {
+  if (size_ == 0) return {};
+  fetch(size_ - 1, 1);
+  const Instant last = end();
+  rewind();
+  if (last < Instant{} || last == Instant::never())
+    throw trace_.damage(name_, fmt::format("its last row ends at tick {}", last.ticks));
+  return last;
+}
+
+bool SignalReader::seek(Instant time) {
+  rewind();
+  if (!next()) return false;
+  if (time < end()) return true;
+  std::size_t found = 0;
+  for (std::size_t beyond = size_; beyond - found > 1;) {
+    const std::size_t middle = found + (beyond - found) / 2;
+    fetch(middle, 1);
+    (start() <= time ? found : beyond) = middle;
+  }
+  // The step from the row before checks the one that was found.
+  rewind();
+  if (found > 0) fetch(found - 1, 1);
+  passed_ = found;
+  return next();
+}
+
 bool SignalReader::next() {
   if (passed_ == size_) return false;
   const Instant expected_start = row_ != nullptr ? end() : Instant{};
   if (passed_ == fetched_) {
-    read_block();
+    fetch(fetched_,
+          std::clamp<std::size_t>(options_.block_words / row_words(), 1, size_ - passed_));
+    release();
   } else {
     row_ += row_words();
   }
   ++passed_;
-  trace_.reading(name_, [&] { check_row(expected_start); });
+  check_row(expected_start);
   return true;
 }
 
-void SignalReader::read_block() {
-  const std::size_t rows =
-      std::min(std::max<std::size_t>(block_words / row_words(), 1), size_ - fetched_);
-  // A chunk that was never written leaves the block as it is.
-  block_.assign(rows * row_words(), 0);
-  trace_.reading(
-      name_, [&] { hdf5::read_rows(open_->dataset, open_->type, fetched_, rows, block_.data()); });
-  fetched_ += rows;
-  row_ = block_.data();
-}
-
-void SignalReader::check_row(Instant expected_start) const {
-  if (start() != expected_start || end() < start() || (is_closing() && passed_ < size_)) {
-    throw std::runtime_error(
-        fmt::format("row {} does not continue from tick {}", passed_ - 1, expected_start.ticks));
+void SignalReader::check_row(Instant expected_start) {
+  const bool continues = start() == expected_start && start() >= Instant{} && end() >= start();
+  // A run that a model ends early cuts its signals back, and may be caught doing so.
+  if (continues && is_closing() && start() > Instant{} && trace_.status() == "running")
+    size_ = passed_;
+  if (!continues || (is_closing() && passed_ < size_)) {
+    throw trace_.damage(name_, fmt::format("row {} does not continue from tick {}", passed_ - 1,
+                                           expected_start.ticks));
   }
-  for (std::size_t i = 0; i < elements(); ++i) {
+  for (std::size_t i = 0; options_.finite_only && i < elements(); ++i) {
     if (!std::isfinite(value(i)) || !std::isfinite(slope(i)))
-      throw std::runtime_error(fmt::format("row {} is not finite", passed_ - 1));
+      throw trace_.damage(name_, fmt::format("row {} is not finite", passed_ - 1));
   }
 }
 

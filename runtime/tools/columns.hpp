@@ -1,0 +1,34 @@
+// A table on the terminal.
+#pragma once
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+namespace kpnsim {
+
+using TextRows = std::vector<std::vector<std::string>>;
+
+/// The rows have equally many cells of UTF-8. So many columns are set to the left, and the others
+/// to the right.
+inline std::string in_columns(const TextRows& rows, std::size_t to_the_left) {
+  const auto width_of = [](const std::string& cell) {
+    return static_cast<std::size_t>(
+        std::ranges::count_if(cell, [](char c) { return (c & 0xC0) != 0x80; }));
+  };
+  std::vector<std::size_t> widths(rows.empty() ? 0 : rows.front().size());
+  for (const auto& row : rows) {
+    for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], width_of(row[i]));
+  }
+  std::string text;
+  for (const auto& row : rows) {
+    for (std::size_t i = 0; i < row.size(); ++i) {
+      const std::string padding(widths[i] - width_of(row[i]), ' ');
+      text += (i > 0 ? "  " : "") + (i < to_the_left ? row[i] + padding : padding + row[i]);
+    }
+    text.erase(text.find_last_not_of(' ') + 1) += '\n';
+  }
+  return text;
+}
+
+}  // namespace kpnsim

@@ -1,0 +1,34 @@
+// One of a trace's tables, with whatever columns it has.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <stdexcept>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace kpnsim {
+
+struct TraceTable {
+  using Cell = std::variant<std::string, std::int64_t, double>;
+
+  std::vector<std::string> columns;
+  std::vector<std::vector<Cell>> rows;
+
+  bool has(std::string_view column) const { return std::ranges::count(columns, column) > 0; }
+
+  /// Throws std::runtime_error if the column is absent or of another type.
+  template <class T>
+  const T& at(std::size_t row, std::string_view column) const {
+    const auto index = std::ranges::find(columns, column) - columns.begin();
+    const T* cell = index < std::ssize(columns)
+                        ? std::get_if<T>(&rows[row][static_cast<std::size_t>(index)])
+                        : nullptr;
+    if (cell != nullptr) return *cell;
+    throw std::runtime_error("the column \"" + std::string(column) +
+                             "\" is missing or of the wrong type");
+  }
+};
+
+}  // namespace kpnsim
