@@ -3,10 +3,12 @@
 import importlib
 from typing import TYPE_CHECKING
 
-__all__ = ["Envelope", "Events", "Signal", "Simulator", "Trace", "TraceError"]
+__all__ = ["Envelope", "Events", "Signal", "Simulator", "Trace", "TraceError", "plot", "report"]
 
 if TYPE_CHECKING:
+    from ._figure import plot
     from ._file import TraceError
+    from ._report import report
     from ._signal import Envelope, Events, Signal
     from ._trace import Simulator, Trace
 else:
@@ -17,6 +19,8 @@ else:
         "Signal": "_signal",
         "Simulator": "_trace",
         "Trace": "_trace",
+        "plot": "_figure",
+        "report": "_report",
     }
 
     # On first use, so that kpnsim.simtalk needs nothing but the standard library.

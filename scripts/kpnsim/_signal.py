@@ -80,6 +80,14 @@ class Signal:
         """The time in seconds at which its last IE ends."""
         return float(self._timebase.seconds(self._series.reached))
 
+    def element(self, index: int) -> Signal:
+        """One element of an array signal, counted from 0."""
+        width = self.shape[0] if self.shape else 0
+        if not 0 <= index < width:
+            has = f"the elements 0 to {width - 1}" if width else "no elements"
+            raise IndexError(f'there is no "{self.name}[{index}]": {self.name} has {has}')
+        return Signal(self._series, self._timebase, index)
+
     def __getitem__(self, rows: slice) -> Events:
         """The IEs with these numbers: `signal[seen:]` is what a live run has added."""
         if not isinstance(rows, slice) or rows.step not in (None, 1):
@@ -173,7 +181,9 @@ class Signal:
         covered = np.diff(np.clip(edges, 0, self._series.reached))
         reached = covered > 0
         mean[reached] *= np.diff(edges)[reached] / covered[reached]
-        if self._series.closed and reached.any() and last >= self._series.reached:
+        # The closing IE of a mean is no mean, but the value at that instant.
+        has_final = self._series.closed and self.sampling != "mean"
+        if has_final and reached.any() and last >= self._series.reached:
             final, closing = np.flatnonzero(reached)[-1], self[-1:].value
             low[final], high[final] = (
                 closing.min(initial=low[final]),

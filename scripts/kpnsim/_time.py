@@ -24,7 +24,7 @@ _DURATION = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(\
 def exact_seconds(time: Time) -> Fraction:
     """A float counts as the shortest decimal that gives it, so 0.1 is a tenth."""
     match = _DURATION.fullmatch(time if isinstance(time, str) else repr(float(time)))
-    if match is None or match[2] not in _UNITS:
+    if match is None or match[2] not in _UNITS or not abs(float(match[1])) < 1e100:
         raise ValueError(
             f'"{time}" is not a time: give seconds, or a number with fs, ps, ns, us, ms, s, min, '
             "h or d"

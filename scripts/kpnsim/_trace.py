@@ -116,11 +116,10 @@ class Trace(Mapping[str, Signal]):
             return Signal(self._series(name), self._timebase)
         indexed = re.fullmatch(r"(.*)\[([0-9]{1,18})\]", str(name), re.DOTALL)
         if indexed and indexed[1] in self._names:
-            series, element = self._series(indexed[1]), int(indexed[2])
-            if series.shape and element < series.shape[0]:
-                return Signal(series, self._timebase, element)
-            has = f"the elements 0 to {series.shape[0] - 1}" if series.shape else "no elements"
-            raise MissingError(f'there is no "{name}": {series.name} has {has}')
+            try:
+                return self[indexed[1]].element(int(indexed[2]))
+            except IndexError as error:
+                raise MissingError(error) from None
         nearest = difflib.get_close_matches(str(name), self._names, 1)
         advice = f'\n  did you mean "{nearest[0]}"?' if nearest else ""
         raise MissingError(f'the trace "{self.path}" has no signal "{name}"{advice}')
