@@ -66,6 +66,7 @@ add_library(kpnsim_runtime STATIC
   trace/trace_sink.cpp
   trace/trace_writer.cpp
   trace/tuple_table.cpp
+  transport/launch.cpp
   transport/mpi_guests.cpp
   transport/mpi_transport.cpp)
 target_compile_definitions(kpnsim_runtime PRIVATE KPNSIM_VERSION="${PROJECT_VERSION}")

@@ -1,15 +1,15 @@
 #include "runtime/transport/mpi_transport.hpp"
 
 #include <dlfcn.h>
+#include <fmt/format.h>
 #include <mpi.h>
 #include <sched.h>
 
 #include <algorithm>
 #include <array>
-#include <cstdlib>
-#include <sstream>
 #include <vector>
 
+#include "runtime/transport/cores.hpp"
 #include "runtime/transport/doorbell.hpp"
 #include "runtime/transport/mpi_guests.hpp"
 
@@ -32,6 +32,25 @@ bool let_mpi_yield(bool yield) {
   return set != nullptr && set(yield);
 }
 
+/// Whether this is an Open MPI built without Slurm's older interfaces. Under srun with no PMIx, its
+/// start would abort every process, each with a page of text.
+bool needs_pmix() {
+#if defined(OMPI_MAJOR_VERSION) && OMPI_MAJOR_VERSION < 5
+  int level = 0;
+  if (MPI_T_init_thread(MPI_THREAD_SINGLE, &level) != MPI_SUCCESS) return false;
+  const auto has = [](const char* setting) {
+    int index = 0;
+    return MPI_T_cvar_get_index(setting, &index) == MPI_SUCCESS;
+  };
+  const bool older = has("pmix_s1_major_version") || has("pmix_s2_major_version") ||
+                     has("pmix_cray_major_version");
+  MPI_T_finalize();
+  return !older;
+#else
+  return false;
+#endif
+}
+
 /// The ranks that share this host: whether they have a core each, and their doorbells.
 class Host {
  public:
@@ -46,6 +65,7 @@ class Host {
     sched_getaffinity(0, sizeof cores, &cores);
     MPI_Allreduce(MPI_IN_PLACE, &cores, sizeof cores, MPI_BYTE, MPI_BOR, ranks_);
     crowded_ = size + guests > CPU_COUNT(&cores);
+    if (size > 1 && is_one_core_of_several(cores)) on_one_core_ = size;
     hang_doorbells(world, size);
   }
   Host(const Host&) = delete;
@@ -56,6 +76,8 @@ class Host {
   }
 
   bool crowded() const { return crowded_; }
+  /// The number of ranks here if they are all bound to one core, though the host has more; else 0.
+  int on_one_core() const { return on_one_core_; }
   /// Whether every message is followed by a ring.
   bool always_rings() const { return has_all_ranks_ && window_ != MPI_WIN_NULL; }
   /// Null for a rank on another host.
@@ -92,6 +114,7 @@ class Host {
   MPI_Win window_ = MPI_WIN_NULL;
   std::vector<Doorbell*> doorbells_;
   bool crowded_ = false;
+  int on_one_core_ = 0;
   bool has_all_ranks_ = false;
 };
 
@@ -131,13 +154,13 @@ class Sends {
 
 class World final : public MpiTransport {
  public:
-  World() {
-    MPI_Init(nullptr, nullptr);
+  explicit World(bool by_srun) {
     guests_ = std::make_unique<MpiGuests>();
     world_ = guests_->own_ranks();
     MPI_Comm_rank(world_, &rank_);
     MPI_Comm_size(world_, &size_);
     host_.emplace(world_, size_, guests_->count_on_this_host());
+    find_crowding(by_srun);
     partial_.resize(static_cast<std::size_t>(size_));
     MPI_Recv_init(incoming_.data(), fragment_words, MPI_UINT64_T, MPI_ANY_SOURCE, MPI_ANY_TAG,
                   world_, &receive_);
@@ -210,10 +233,32 @@ class World final : public MpiTransport {
 
   void abort(int status) override { MPI_Abort(MPI_COMM_WORLD, status); }
 
+  std::optional<std::string> warning() const override { return warning_; }
+
   std::vector<std::string> guests() const override { return guests_->names(); }
   std::unique_ptr<Link> link_to(std::size_t guest) override { return guests_->link_to(guest); }
 
  private:
+  /// However many hosts are crowded, the warning names only the worst.
+  void find_crowding(bool by_srun) {
+    struct {
+      int ranks;
+      int first;
+    } worst{host_->on_one_core(), rank_};
+    MPI_Allreduce(MPI_IN_PLACE, &worst, 1, MPI_2INT, MPI_MAXLOC, world_);
+    if (worst.ranks == 0) return;
+    std::array<char, MPI_MAX_PROCESSOR_NAME> host{};
+    int length = 0;
+    MPI_Get_processor_name(host.data(), &length);
+    MPI_Bcast(host.data(), host.size(), MPI_CHAR, worst.first, world_);
+    warning_ = fmt::format(
+        "warning: {} ranks are bound to the same core of {}, which has more\n  {}", worst.ranks,
+        host.data(),
+        by_srun ? "give each a core, with `srun --cpu-bind=cores --hint=nomultithread` and no "
+                  "--overcommit"
+                : "use `mpirun --bind-to none`, outside taskset or a one-core allocation");
+  }
+
   std::span<const Word> poll() {
     sending_ = sends_.reap();
     for (;;) {
@@ -275,6 +320,7 @@ class World final : public MpiTransport {
   int rank_ = 0;
   int size_ = 0;
   std::optional<Host> host_;
+  std::optional<std::string> warning_;
   Sends sends_;
   bool mpi_yields_ = false;
   Clock::time_point yield_again_;
@@ -290,27 +336,18 @@ class World final : public MpiTransport {
 
 }  // namespace
 
-std::optional<int> launched_rank() {
-  for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"}) {
-    if (const char* rank = std::getenv(name)) return std::atoi(rank);
+std::unique_ptr<MpiTransport> MpiTransport::start() {
+  const Launch launch = find_launch().value_or(Launch{});
+  if (launch.by_srun && !launch.has_pmix && needs_pmix()) refuse_launch(launch);
+  MPI_Init(nullptr, nullptr);
+  // An MPI that does not know the launcher takes each process for a world of its own.
+  int size = 0;
+  MPI_Comm_size(MPI_COMM_WORLD, &size);
+  if (size == 1 && (launch.size > 1 || launch.rank > 0)) {
+    MPI_Finalize();
+    refuse_launch(launch);
   }
-  return std::nullopt;
+  return std::make_unique<World>(launch.by_srun);
 }
-
-bool may_have_guests() {
-  const char* programs = std::getenv("OMPI_NUM_APP_CTX");
-  return programs == nullptr || std::atoi(programs) > 1;
-}
-
-bool leads_its_program(int rank) {
-  const char* listed = std::getenv("OMPI_FIRST_RANKS");
-  std::istringstream firsts(listed != nullptr ? listed : "");
-  for (int first = 0; firsts >> first;) {
-    if (first == rank) return true;
-  }
-  return rank == 0;
-}
-
-std::unique_ptr<MpiTransport> MpiTransport::start() { return std::make_unique<World>(); }
 
 }  // namespace kpnsim
