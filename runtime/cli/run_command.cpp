@@ -67,6 +67,7 @@ int run_shared(std::optional<Plan>& plan, MpiTransport& transport, const RunArgu
   if (files.empty()) return exit_refused;
   if (!is_root)
     plan = make_plan(arguments.job, arguments.overrides, models, FileStore::unpack(files));
+  if (const auto warning = transport.warning()) plan->warnings.push_back(*warning);
   Externals externals(*plan);
   if (const auto refusal = externals.seat_guests(transport)) {
     if (is_root) fmt::print(stderr, "{}\n", *refusal);
