@@ -41,6 +41,11 @@ class SimTalkError(RuntimeError):
     """The connection could not be made, or the run has failed."""
 
 
+def _installed_libraries(prefix: Path) -> Iterator[str]:
+    for pattern in ("lib*/", "lib/*-linux-*/"):
+        yield from map(str, sorted(prefix.glob(pattern + _LIBRARY)))
+
+
 def _library_paths() -> Iterator[str]:
     if chosen := os.environ.get("SIMTALK_LIBRARY"):
         yield chosen
@@ -48,11 +53,12 @@ def _library_paths() -> Iterator[str]:
     package = Path(__file__).resolve().parent
     if package.parent.name == "scripts":  # in a checkout
         yield str(package.parent.parent / "build" / _LIBRARY)
+    if package.match("share/kpnsim/scripts/kpnsim"):  # beside the installed examples
+        yield from _installed_libraries(package.parents[3])
     if program := shutil.which("kpnsim"):
         folder = Path(program).resolve().parent
         yield str(folder / _LIBRARY)
-        for pattern in ("lib*/", "lib/*-linux-*/"):
-            yield from map(str, sorted(folder.parent.glob(pattern + _LIBRARY)))
+        yield from _installed_libraries(folder.parent)
     yield _LIBRARY
 
 
