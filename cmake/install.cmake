@@ -1,5 +1,6 @@
-# `cmake --install`: the program, the headers, and a package for find_package(kpnsim) that can be
-# moved. A target joins the package with install(TARGETS ... EXPORT kpnsim_targets).
+# `cmake --install`: the program, the headers, a package for find_package(kpnsim), the examples and
+# the manual, all of which can be moved. A target joins the package with
+# install(TARGETS ... EXPORT kpnsim_targets).
 include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
@@ -15,3 +16,8 @@ install(EXPORT kpnsim_targets NAMESPACE kpnsim:: FILE kpnsim-targets.cmake DESTI
 write_basic_package_version_file(kpnsim-config-version.cmake COMPATIBILITY SameMinorVersion)
 install(FILES cmake/kpnsim-config.cmake ${PROJECT_BINARY_DIR}/kpnsim-config-version.cmake
   DESTINATION ${package})
+
+install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(DIRECTORY docs results DESTINATION ${CMAKE_INSTALL_DOCDIR})
+include(cmake/examples.cmake)
+include(cmake/package.cmake)
