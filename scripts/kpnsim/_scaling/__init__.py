@@ -1,0 +1,1 @@
+"""kpnsim-scaling: strong and weak scaling studies. See docs/slurm.md."""
