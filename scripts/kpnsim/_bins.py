@@ -22,8 +22,9 @@ class Overlap:
         cuts = np.clip(own, start[0], end[-1])
         begin, finish = cuts[:-1], cuts[1:]
 
-        start = np.ascontiguousarray(start)
-        self.lengths: Floats = (end - start).astype(np.float64)
+        self.lengths = end - start
+        #: The length of all the IEs, or 0 if they differ. It is usual, and saves several passes.
+        self.common_length = int(self.lengths[0] * (self.lengths == self.lengths[0]).all())
         first = np.searchsorted(start, begin, "right") - 1
         last = np.searchsorted(start, finish, "left") - 1
         self._has_whole = last > first + 1
@@ -48,10 +49,21 @@ class Overlap:
         """Takes the block into each bin's bound; `pick` is np.minimum or np.maximum."""
         found = bound[self.bins]
         for rows, since, until in self._pieces:
-            pick(found, self._at(left, right, rows, since), out=found)
-            pick(found, self._at(left, right, rows, until), out=found)
+            for offsets in [since] if right is None else [since, until]:
+                pick(found, self._at(left, right, rows, offsets), out=found)
         whole = pick.reduceat(left if right is None else pick(left, right), self._whole)[::2]
         pick(found, whole, out=found, where=by_row(self._has_whole, left))
+
+    def widen_lengths(self, shortest: Floats, longest: Floats, last: int | None) -> None:
+        """Takes the IEs' lengths into each bin's bounds, with `last` for that of the last IE."""
+        if self.common_length and last in (None, self.common_length):
+            shortest[self.bins] = np.minimum(shortest[self.bins], self.common_length)
+            longest[self.bins] = np.maximum(longest[self.bins], self.common_length)
+            return
+        lengths = self.lengths.astype(np.float64)
+        lengths[-1] = last or lengths[-1]
+        self.widen(shortest, np.minimum, lengths, None)
+        self.widen(longest, np.maximum, lengths, None)
 
     def add_share(self, mean: Floats, left: Floats, right: Floats | None) -> None:
         """Adds the block's share to each bin's time average."""
@@ -59,12 +71,17 @@ class Overlap:
         for rows, since, until in self._pieces:
             middle = self._at(left, right, rows, since + (until - since) / 2)
             found += middle * by_row((until - since) / self._widths, left)
-        # Weights stay near 1, so that no finite value overflows.
-        scale = 2.0 ** -np.ceil(np.log2(self._widths.max()))
         middle = left if right is None else left / 2 + right / 2
         with np.errstate(over="ignore", invalid="ignore"):
-            whole = np.add.reduceat(middle * by_row(self.lengths * scale, left), self._whole)[::2]
-            whole /= by_row(self._widths * scale, left)
+            whole = np.add.reduceat(middle, self._whole)[::2] if self.common_length else None
+            if whole is not None and np.isfinite(whole).all():
+                whole *= by_row(self.common_length / self._widths, left)
+            else:
+                # A bin's weights add up to about 1, so that no finite value overflows.
+                scale = 2.0 ** -np.ceil(np.log2(self._widths.max()))
+                weighted = middle * by_row(self.lengths * scale, left)
+                whole = np.add.reduceat(weighted, self._whole)[::2]
+                whole /= by_row(self._widths * scale, left)
         np.add(found, whole, out=found, where=by_row(self._has_whole, left))
 
 

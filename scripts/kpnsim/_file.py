@@ -132,7 +132,7 @@ class TraceFile:
         dataset = self.dataset(name)
         if dataset.shape[0] * dataset.dtype.itemsize > _LARGEST_TABLE_BYTES:
             raise ValueError("it has an impossible size")
-        stored = read_rows(dataset, dataset.dtype, 0, dataset.shape[0])
+        stored = RowReader(dataset).read(0, dataset.shape[0])
         columns = {key: stored[key] for key in dataset.dtype.names}
         for key, column in columns.items():
             if column.dtype.kind in "SO":
@@ -143,11 +143,17 @@ class TraceFile:
         return rows
 
 
-def read_rows(dataset: Any, dtype: np.dtype[np.void], first: int, count: int) -> Rows:
-    # A chunk that was never written leaves the rows as they are.
-    rows = np.zeros(count, dtype)
-    if count > 0:
-        in_file = dataset.get_space()
-        in_file.select_hyperslab((first,), (count,))
-        dataset.read(h5py.h5s.create_simple((count,)), in_file, rows)
-    return rows
+class RowReader:
+    def __init__(self, dataset: Any) -> None:
+        self._dataset = dataset
+        self.dtype: np.dtype[np.void] = dataset.dtype
+        self._type = h5py.h5t.py_create(self.dtype)
+
+    def read(self, first: int, count: int) -> Rows:
+        # A chunk that was never written leaves the rows as they are.
+        rows = np.zeros(count, self.dtype)
+        if count > 0:
+            in_file = self._dataset.get_space()
+            in_file.select_hyperslab((first,), (count,))
+            self._dataset.read(h5py.h5s.create_simple((count,)), in_file, rows, self._type)
+        return rows

@@ -2,15 +2,26 @@
 
 import bisect
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import h5py
 import numpy as np
 
-from ._file import Rows, TraceFile, decoded, read_rows
+from ._file import RowReader, TraceFile, decoded
+from ._time import Floats, Ticks
 
-#: Small enough to stay in the processor's cache from one pass over it to the next.
-_BLOCK_BYTES = 1 << 20
+#: Smaller blocks cost more calls, and larger ones leave the processor's cache between passes.
+_BLOCK_BYTES = 1 << 21
 _SAMPLINGS = ("hold", "linear", "mean", "edge")
+
+
+class Block(NamedTuple):
+    """Rows, with each column in one piece: NumPy is several times faster on that."""
+
+    start: Ticks
+    end: Ticks
+    value: Floats
+    slope: Floats | None = None
 
 
 class Series:
@@ -19,10 +30,10 @@ class Series:
         self.name = name
         with file.reading(name):
             self._dataset = file.dataset(f"signals/{name}")
-            self.dtype: np.dtype[np.void] = self._dataset.dtype
+            self._reader = RowReader(self._dataset)
             self._read_form()
             self._measure()
-        self.block_rows = max(_BLOCK_BYTES // self.dtype.itemsize, 1)
+        self.block_rows = max(_BLOCK_BYTES // self._reader.dtype.itemsize, 1)
 
     def _read_form(self) -> None:
         self.sampling = decoded(h5py.Dataset(self._dataset).attrs.get("sampling", "hold"))
@@ -31,13 +42,13 @@ class Series:
                 f'{self.name} has the unknown sampling "{self.sampling}"',
                 "use a newer kpnsim package",
             )
-        self.shape: tuple[int, ...] = self.dtype["value"].shape
+        self.shape: tuple[int, ...] = self._reader.dtype["value"].shape
         if len(self.shape) > 1:
             raise ValueError("its values are matrices")
         self._numbers = ["value", "slope"] if self.sampling == "linear" else ["value"]
         columns = {key: ("f", self.shape) for key in self._numbers}
         for key, form in (columns | {"start": ("i", ()), "end": ("i", ())}).items():
-            if (self.dtype[key].base.kind, self.dtype[key].shape) != form:
+            if (self._reader.dtype[key].base.kind, self._reader.dtype[key].shape) != form:
                 raise ValueError(f'its column "{key}" has the wrong type')
 
     def _measure(self) -> None:
@@ -63,7 +74,7 @@ class Series:
             self._measure()
 
     def _time(self, row: int, column: str) -> int:
-        return int(read_rows(self._dataset, self.dtype, row, 1)[column][0])
+        return int(self._reader.read(row, 1)[column][0])
 
     def rows_started_by(self, tick: int, known: int = 0) -> int:
         """How many rows start at or before the tick, given that `known` do."""
@@ -75,31 +86,33 @@ class Series:
                 range(self.size), tick, lo=known, key=lambda row: self._time(row, "start")
             )
 
-    def read(self, first: int, beyond: int) -> Rows:
+    def read(self, first: int, beyond: int) -> Block:
+        """At least one row."""
         # With the row before, so that every joint is checked.
-        before = min(first, 1) if first < beyond else 0
+        before = min(first, 1)
         self._file.check_open()
         with self._file.reading(self.name):
-            rows = read_rows(self._dataset, self.dtype, first - before, beyond - first + before)
-            self._check(rows, first - before)
-        return rows[before:]
+            rows = self._reader.read(first - before, beyond - first + before)
+            bounds = np.empty(len(rows) + 1, np.int64)
+            bounds[:-1], bounds[-1] = rows["start"], rows["end"][-1]
+            numbers = [np.ascontiguousarray(rows[key], np.float64) for key in self._numbers]
+            self._check(first - before, bounds, rows["end"], numbers)
+        return Block(bounds[before:-1], bounds[before + 1 :], *(each[before:] for each in numbers))
 
-    def blocks(self, first: int, beyond: int) -> Iterator[Rows]:
+    def blocks(self, first: int, beyond: int) -> Iterator[Block]:
         for row in range(first, beyond, self.block_rows):
             yield self.read(row, min(row + self.block_rows, beyond))
 
-    def _check(self, rows: Rows, first: int) -> None:
-        if len(rows) == 0:
-            return
-        start, end = rows["start"], rows["end"]
-        sound = end > start
-        if first + len(rows) == self.size:
+    def _check(self, first: int, bounds: Ticks, end: Ticks, numbers: list[Floats]) -> None:
+        start = bounds[:-1]
+        sound = bounds[1:] > start
+        if first + len(start) == self.size:
             sound[-1] |= self.closed
         sound[1:] &= start[1:] == end[:-1]
         sound[0] &= first > 0 or start[0] == 0
         if not sound.all():
-            raise ValueError(f"row {first + sound.argmin()} does not continue the one before")
-        for key in self._numbers:
-            finite = np.isfinite(rows[key]).reshape(len(rows), -1)
+            raise ValueError(f"row {first + sound.argmin()} does not join its neighbours")
+        for column in numbers:
+            finite = np.isfinite(column).reshape(len(start), -1)
             if not finite.all():
                 raise ValueError(f"row {first + finite.all(axis=1).argmin()} is not finite")

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._bins import Overlap, by_row
-from ._file import Rows
 from ._series import Series
 from ._time import Floats, Ticks, Time, Timebase, format_seconds
 
@@ -100,7 +99,7 @@ class Signal:
         return self._gather(*self._rows(*self._window(start, stop)))
 
     def blocks(self, start: Time | None = None, stop: Time | None = None) -> Iterator[Events]:
-        """The same IEs as events() gives, about a megabyte at a time."""
+        """The same IEs as events() gives, about 2 MB at a time."""
         first, beyond = self._rows(*self._window(start, stop))
         step = self._series.block_rows
         return (self._gather(row, min(row + step, beyond)) for row in range(first, beyond, step))
@@ -172,11 +171,8 @@ class Signal:
             overlap.widen(low, np.minimum, *_over_elements(np.min, left, right))
             overlap.widen(high, np.maximum, *_over_elements(np.max, left, right))
             overlap.add_share(mean, *_over_elements(np.mean, left, right))
-            lengths = overlap.lengths
-            if self._series.closed and overlap.end == self._series.reached:
-                lengths = np.append(lengths[:-1], self._last_whole_length())
-            overlap.widen(shortest, np.minimum, lengths, None)
-            overlap.widen(longest, np.maximum, lengths, None)
+            is_cut = self._series.closed and overlap.end == self._series.reached
+            overlap.widen_lengths(shortest, longest, self._last_whole_length() if is_cut else None)
 
         covered = np.diff(np.clip(edges, 0, self._series.reached))
         reached = covered > 0
@@ -208,20 +204,19 @@ class Signal:
         begin = max(series.rows_started_by(first) - 1, 0)
         return begin, series.rows_started_by(last, begin)
 
-    def _column(self, rows: Rows, name: str) -> Floats:
-        column = rows[name] if self._element is None else rows[name][:, self._element]
-        return np.ascontiguousarray(column, dtype=np.float64)
+    def _own(self, column: Floats) -> Floats:
+        return column if self._element is None else column[:, self._element]
 
     def _gather(self, first: int, beyond: int) -> Events:
         value, slope = (np.zeros((beyond - first, *self.shape)) for _ in range(2))
         start, end = np.empty((2, beyond - first), dtype=np.int64)
         done = 0
         for rows in self._series.blocks(first, beyond):
-            place = slice(done, done := done + len(rows))
-            value[place] = self._column(rows, "value")
-            if self.sampling == "linear":
-                slope[place] = self._column(rows, "slope")
-            start[place], end[place] = rows["start"], rows["end"]
+            place = slice(done, done := done + len(rows.start))
+            value[place] = self._own(rows.value)
+            if rows.slope is not None:
+                slope[place] = self._own(rows.slope)
+            start[place], end[place] = rows.start, rows.end
         seconds = self._timebase.seconds
         return Events(value, slope, seconds(start), seconds(end), start, end)
 
@@ -235,14 +230,14 @@ class Signal:
         while done < beyond:
             row = max(series.rows_started_by(int(ticks[done]), row) - 1, row)
             rows = series.read(row, min(row + series.block_rows, needed))
-            row += len(rows)
-            until = beyond if row >= needed else np.searchsorted(ticks, rows["end"][-1])
+            row += len(rows.start)
+            until = beyond if row >= needed else np.searchsorted(ticks, rows.end[-1])
             wanted = ticks[done:until]
-            covering = np.searchsorted(rows["start"], wanted, "right") - 1
-            found = self._column(rows, "value")[covering]
-            if self.sampling == "linear":
-                elapsed = self._timebase.seconds(wanted - rows["start"][covering])
-                found += self._column(rows, "slope")[covering] * by_row(elapsed, found)
+            covering = np.searchsorted(rows.start, wanted, "right") - 1
+            found = self._own(rows.value)[covering]
+            if rows.slope is not None:
+                elapsed = self._timebase.seconds(wanted - rows.start[covering])
+                found += self._own(rows.slope)[covering] * by_row(elapsed, found)
             values[done:until] = found
             done = until
         return values
@@ -254,17 +249,17 @@ class Signal:
             return
         first, beyond = self._rows(int(edges[0]), int(edges[-1]) - 1)
         for rows in series.blocks(first, min(beyond, series.size - series.closed)):
-            overlap = Overlap(edges, rows["start"], rows["end"])
-            left, right = self._column(rows, "value"), None
-            if self.sampling == "linear":
+            overlap = Overlap(edges, rows.start, rows.end)
+            left, right = self._own(rows.value), None
+            if rows.slope is not None:
                 lengths = by_row(self._timebase.seconds(overlap.lengths), left)
-                right = left + self._column(rows, "slope") * lengths
+                right = left + self._own(rows.slope) * lengths
             yield overlap, left, right
 
-    def _last_whole_length(self) -> float:
+    def _last_whole_length(self) -> int:
         """The length of the last IE before the closing one, or of its neighbour if that is more."""
         events = self[-3:-1]
-        return float((events.end_ticks - events.start_ticks).max())
+        return int((events.end_ticks - events.start_ticks).max())
 
 
 def _over_elements(

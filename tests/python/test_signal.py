@@ -112,8 +112,8 @@ def test_the_start_of_an_event_finds_it_where_floats_are_coarser_than_ticks(tmp_
 def test_a_look_up_reads_few_rows(tmp_path, monkeypatch):
     path = run_job(tmp_path, RAMP, "job.resolution=5us")
     counts = []
-    read_rows = _series.read_rows
-    monkeypatch.setattr(_series, "read_rows", lambda *a: counts.append(a[-1]) or read_rows(*a))
+    read = _series.RowReader.read
+    monkeypatch.setattr(_series.RowReader, "read", lambda *a: counts.append(a[-1]) or read(*a))
     with kpnsim.Trace(path) as trace:
         assert len(trace["ramp.x"]) == 200_001
         assert trace["ramp.x"].at(0.7) == pytest.approx(0.7)
@@ -125,7 +125,9 @@ def test_a_look_up_reads_few_rows(tmp_path, monkeypatch):
 def test_random_signals_agree_with_their_ticks(tmp_path, monkeypatch, trace, seed):
     random = np.random.default_rng(seed)
     shape, linear, closed = (3,) * (seed % 2), seed // 2 % 2, seed // 4 % 2
-    bounds = np.cumsum([0, *random.choice([1, 1, 2, 3, 40], 60), *[0] * closed])
+    bounds = np.cumsum(
+        [0, *random.choice([1, 1, 2, 3, 40] if seed < 16 else [3], 60), *[0] * closed]
+    )
     columns = [("value", "f8", shape), ("start", "i8"), ("end", "i8"), ("slope", "f8", shape)]
     rows = np.zeros(len(bounds) - 1, columns)
     rows["start"], rows["end"] = bounds[:-1], bounds[1:]

@@ -137,7 +137,7 @@ def replaced(name, data):
         (edited(lambda file: file["signals/five.out"].attrs.update(sampling="linear")), "slope"),
         (replaced("signals", [1, 2]), "damaged"),
         (replaced("signals/five.out", [1, 2]), "five.out is damaged"),
-        (with_row("start", 7), "five.out is damaged .row 2 does not continue"),
+        (with_row("start", 7), "five.out is damaged .row 1 does not join"),
         (with_row("value", np.nan), "five.out is damaged .row 2 is not finite"),
     ],
 )
