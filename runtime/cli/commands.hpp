@@ -45,7 +45,18 @@ int advise_command(const AdviseArguments& arguments, const std::vector<ModelType
 int models_command(const std::string& name, const std::string& plugin,
                    const std::vector<ModelType>& models);
 
+/// The keys of one kind of table within a model's own, such as a diagram's block.
+struct InnerTable {
+  std::string model;
+  std::string title;
+  std::vector<Option> options;
+};
+
+/// Prints docs/reference.md.
+int reference_command(const std::vector<ModelType>& models, const std::vector<InnerTable>& inner);
+
 /// The whole program, given the models that it is to know.
-int run_program(int argc, char** argv, const std::vector<ModelType>& models);
+int run_program(int argc, char** argv, const std::vector<ModelType>& models,
+                const std::vector<InnerTable>& inner);
 
 }  // namespace kpnsim

@@ -79,6 +79,11 @@ Command add_models(CLI::App& app, const Models& models) {
   return {list, [name, plugin, &models] { return models_command(*name, *plugin, models); }};
 }
 
+Command add_reference(CLI::App& app, const Models& models, const std::vector<InnerTable>& inner) {
+  return {app.add_subcommand("reference", "Print every key that a job can have, as Markdown"),
+          [&models, &inner] { return reference_command(models, inner); }};
+}
+
 Command add_control(CLI::App& app) {
   const auto given = std::make_shared<ControlArguments>();
   CLI::App* control = app.add_subcommand(
@@ -175,7 +180,8 @@ void refuse_extras(const CLI::App& app, const std::string& job) {
                                           : "kpnsim --help shows the usage");
 }
 
-int dispatch(int argc, char** argv, const std::vector<ModelType>& models, bool speaks) {
+int dispatch(int argc, char** argv, const Models& models, const std::vector<InnerTable>& inner,
+             bool speaks) {
   CLI::App app("Runs the simulators of a job together: [mpirun -n N] kpnsim JOB", "kpnsim");
   app.set_version_flag("--version", "kpnsim " KPNSIM_VERSION);
   app.allow_extras()->require_subcommand(0, 1);
@@ -192,9 +198,11 @@ int dispatch(int argc, char** argv, const std::vector<ModelType>& models, bool s
           ->type_name("FACTOR");
   app.add_flag("--quiet", run.quiet, "Show no progress and no summary");
 
-  const std::array commands{
-      add_check(app, models), add_advise(app, models), add_models(app, models), add_control(app),
-      add_info(app),          add_diff(app),           add_export(app),         add_repair(app)};
+  const std::array commands{add_check(app, models),  add_advise(app, models),
+                            add_models(app, models), add_reference(app, models, inner),
+                            add_control(app),        add_info(app),
+                            add_diff(app),           add_export(app),
+                            add_repair(app)};
 
   try {
     app.parse(argc, argv);
@@ -219,12 +227,13 @@ int dispatch(int argc, char** argv, const std::vector<ModelType>& models, bool s
 
 }  // namespace
 
-int run_program(int argc, char** argv, const std::vector<ModelType>& models) {
+int run_program(int argc, char** argv, const std::vector<ModelType>& models,
+                const std::vector<InnerTable>& inner) {
   // Under a launcher only root speaks. The others leave with 0, or the launcher might kill root
   // before it has spoken.
   const bool speaks = launched_rank().value_or(root_rank) == root_rank;
   try {
-    return dispatch(argc, argv, models, speaks);
+    return dispatch(argc, argv, models, inner, speaks);
   } catch (const InputError& error) {
     if (!speaks) return exit_done;
     fmt::print(stderr, "{}\n", error.what());

@@ -1,4 +1,5 @@
 add_library(kpnsim_tools OBJECT
+  ../cli/reference_command.cpp
   ../cli/trace_commands.cpp
   ../trace/repair.cpp
   comparison.cpp

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include <set>
+#include <map>
 
 #include "runtime/tools/quoting.hpp"
 #include "runtime/tools/ticks.hpp"
@@ -10,7 +10,7 @@
 namespace kpnsim {
 namespace {
 
-constexpr std::size_t most_unread_outputs = 8;
+constexpr std::size_t most_outputs_named = 8;
 
 /// A monitor may have a simulator's name, but no simulator's has a dot.
 std::string node_of(const Plan& plan, std::size_t simulator) {
@@ -20,6 +20,14 @@ std::string node_of(const Plan& plan, std::size_t simulator) {
 
 std::string output_of(const SignalPlan& signal) {
   return dot_text(signal.name.substr(signal.name.find('.') + 1));
+}
+
+std::string list_of(std::vector<std::string> outputs) {
+  if (outputs.size() > most_outputs_named) {
+    outputs[most_outputs_named] = fmt::format("{} more", outputs.size() - most_outputs_named);
+    outputs.resize(most_outputs_named + 1);
+  }
+  return fmt::to_string(fmt::join(outputs, ", "));
 }
 
 std::string draw_node(const Plan& plan, std::size_t index) {
@@ -32,13 +40,9 @@ std::string draw_node(const Plan& plan, std::size_t index) {
     if (!is_monitor && !is_stand_in && plan.signals[signal].consumers.empty())
       unread.push_back(output_of(plan.signals[signal]));
   }
-  if (unread.size() > most_unread_outputs) {
-    unread[most_unread_outputs] = fmt::format("{} more", unread.size() - most_unread_outputs);
-    unread.resize(most_unread_outputs + 1);
-  }
   return fmt::format("  \"{}\" [label=\"{}\\n({}){}{}\"{}];\n", node_of(plan, index),
                      dot_text(simulator.name), dot_text(simulator.model_name),
-                     unread.empty() ? "" : "\\n", fmt::join(unread, ", "),
+                     unread.empty() ? "" : "\\n", list_of(unread),
                      is_monitor ? ", shape=ellipse" : "");
 }
 
@@ -75,14 +79,20 @@ std::string draw_inputs(const Plan& plan, std::size_t index) {
       text += draw_edge(plan, from, index, output_of(signal), "dotted");
     }
   }
-  for (const std::size_t signal : simulator.signals) {
-    std::set<std::size_t> issuers;
+  return text;
+}
+
+std::string draw_commands(const Plan& plan, std::size_t index) {
+  std::map<std::size_t, std::vector<std::string>> outputs_by_issuer;
+  for (const std::size_t signal : plan.simulators[index].signals) {
     for (const CommandPlan& command : plan.signals[signal].commands) {
-      if (command.issuer == index || !issuers.insert(command.issuer).second) continue;
-      text += draw_edge(plan, command.issuer, index,
-                        "resolution of " + output_of(plan.signals[signal]), "dashed");
+      if (command.issuer != index)
+        outputs_by_issuer[command.issuer].push_back(output_of(plan.signals[signal]));
     }
   }
+  std::string text;
+  for (const auto& [issuer, outputs] : outputs_by_issuer)
+    text += draw_edge(plan, issuer, index, "resolution of\\n" + list_of(outputs), "dashed");
   return text;
 }
 
@@ -95,7 +105,8 @@ std::string network_as_dot(const Plan& plan) {
       "  node [shape=box, fontname=\"sans-serif\"];\n"
       "  edge [fontname=\"sans-serif\", fontsize=10];\n";
   for (std::size_t i = 0; i < plan.simulators.size(); ++i) text += draw_node(plan, i);
-  for (std::size_t i = 0; i < plan.simulators.size(); ++i) text += draw_inputs(plan, i);
+  for (std::size_t i = 0; i < plan.simulators.size(); ++i)
+    text += draw_inputs(plan, i) + draw_commands(plan, i);
   return text + "}\n";
 }
 

@@ -84,8 +84,11 @@ std::vector<std::size_t> declare_variables(const std::vector<SignalReader>& sign
     for (std::size_t i = 0; i < signal.elements(); ++i) {
       file.text += "$var real 64 ";
       append_code(file.text, firsts.back() + i);
-      file.text += fmt::format(
-          " {} $end\n", vcd_word(element_name(signal, i).substr(has_simulator ? dot + 1 : 0)));
+      std::string variable = element_name(signal, i).substr(has_simulator ? dot + 1 : 0);
+      // GTKWave would take "[0]" for the choice of a bit, and drop it.
+      std::ranges::replace(variable, '[', '(');
+      std::ranges::replace(variable, ']', ')');
+      file.text += fmt::format(" {} $end\n", vcd_word(variable));
       file.tend();
     }
     firsts.push_back(firsts.back() + signal.elements());

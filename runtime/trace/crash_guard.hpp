@@ -2,6 +2,7 @@
 // as a copy that another tool has made of a trace.
 #pragma once
 
+#include <ctime>
 #include <string>
 
 namespace kpnsim {
@@ -18,6 +19,19 @@ class CrashGuard {
 
  private:
   const std::string* outer_;
+};
+
+/// Turns an endless loop into a crash: its thread aborts after a second of CPU time.
+class LoopGuard {
+ public:
+  LoopGuard();
+  LoopGuard(const LoopGuard&) = delete;
+  LoopGuard& operator=(const LoopGuard&) = delete;
+  ~LoopGuard();
+
+ private:
+  timer_t timer_{};
+  bool armed_ = false;
 };
 
 }  // namespace kpnsim

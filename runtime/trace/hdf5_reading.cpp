@@ -4,6 +4,8 @@
 #include <cstring>
 #include <stdexcept>
 
+#include "runtime/trace/crash_guard.hpp"
+
 namespace kpnsim::hdf5 {
 namespace {
 
@@ -56,6 +58,7 @@ std::string read_single_text(hid_t type, const std::string& name, Read read) {
   if (H5Tget_class(type) != H5T_STRING || H5Tget_size(type) > most_bytes_at_once)
     throw std::runtime_error(name + " is not text");
   if (H5Tis_variable_str(type) > 0) {  // as h5py writes it
+    const LoopGuard guard;  // HDF5 never gets past zeros in the heap that holds such text
     char* held = nullptr;
     check(read(static_cast<void*>(&held)));
     std::string text = held != nullptr ? held : "";

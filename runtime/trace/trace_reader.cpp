@@ -86,7 +86,7 @@ void TraceReader::reading(std::string_view part, Operation operation) const {
 TraceReader::TraceReader(const std::filesystem::path& path, const Place& named_at)
     : path_(path),
       named_at_(named_at),
-      refusal_on_crash_(fmt::format("{}\n", damage("it", "HDF5 crashed on it").what())),
+      refusal_on_crash_(fmt::format("{}\n", damage("it", "HDF5 breaks down on it").what())),
       open_(std::make_unique<Open>()) {
   check_readable(path, named_at);
   hdf5::initialise();
