@@ -6,12 +6,15 @@ add_library(kpnsim_ngspice STATIC
   cards.cpp
   deck.cpp
   engine.cpp
+  hierarchy.cpp
   ngspice.cpp
   private_library.cpp
   probe.cpp
   stimuli.cpp
   trail.cpp
-  transient.cpp)
+  transient.cpp
+  values.cpp
+  words.cpp)
 target_compile_definitions(kpnsim_ngspice PRIVATE KPNSIM_NGSPICE_LIBRARY="${NGSPICE_LIBRARY}")
 target_include_directories(kpnsim_ngspice SYSTEM PRIVATE ${NGSPICE_INCLUDE_DIR})
 target_link_libraries(kpnsim_ngspice PUBLIC kpnsim_model PRIVATE Boost::context ${CMAKE_DL_LIBS})

@@ -5,27 +5,35 @@
 
 namespace kpnsim::ngspice {
 
+enum class Dialect { ngspice, ltspice, pspice, hspice };
+
+/// The most cards in a deck, both as it is read and with its subcircuits written out.
+constexpr std::size_t most_cards = 2'000'000;
+
 /// One statement: a line with its continuations, and without comments.
 struct Card {
   std::string text;
   Place place;
+  /// The file that an XSPICE model reads. `data_mark` stands for its name in the text.
+  const File* data = nullptr;
 };
+constexpr std::string_view data_mark = "\"\x01\"";
 
 struct Cards {
+  Dialect dialect = Dialect::ngspice;
+  /// The first line, which SPICE does not read.
+  Card title;
   std::vector<Card> circuit;
   /// The lines of .control blocks and *# comments. They are for reading, and never reach ngspice.
   std::vector<Card> commands;
+  std::vector<std::string> warnings;
+
+  /// Keeps the first few.
+  void warn(const Place& place, std::string_view cause, std::string_view remedy);
 };
 
-/// Reads a deck, with every .include and .lib in place, so that ngspice itself opens none of them.
-/// The title line is dropped. In PSpice's dialect `$` belongs to names; elsewhere it starts a
-/// comment.
-Cards read_cards(Setup& setup, const File& deck, bool dollar_comments);
-
-/// Splits at white space, keeping {expressions} and quoted text whole.
-std::vector<std::string> words_of(std::string_view text);
-std::string lower_case(std::string_view text);
-/// A number with SPICE's scale suffix, in lower case. What follows the suffix is a unit.
-std::optional<double> scaled_number(std::string_view word);
+/// Reads a deck, with every .include, .lib and data file in place, so that ngspice itself opens
+/// none of them.
+Cards read_cards(Setup& setup, const File& deck, Dialect dialect);
 
 }  // namespace kpnsim::ngspice

@@ -5,6 +5,12 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <map>
+#include <set>
+
+#include "ngspice-adapter/hierarchy.hpp"
+#include "ngspice-adapter/values.hpp"
+#include "ngspice-adapter/words.hpp"
 
 namespace kpnsim::ngspice {
 namespace {
@@ -12,14 +18,86 @@ namespace {
 using namespace std::string_view_literals;
 
 /// Analyses and requests for output: the job takes their place.
-constexpr std::array dropped{".ac"sv,      ".backanno"sv, ".dc"sv,      ".disto"sv, ".four"sv,
-                             ".fourier"sv, ".meas"sv,     ".measure"sv, ".noise"sv, ".op"sv,
-                             ".plot"sv,    ".print"sv,    ".probe"sv,   ".pss"sv,   ".pz"sv,
-                             ".save"sv,    ".sens"sv,     ".sp"sv,      ".tf"sv,    ".title"sv,
-                             ".tran"sv,    ".width"sv};
+constexpr std::array dropped{
+    ".ac"sv,      ".autoconverge"sv, ".backanno"sv, ".csparam"sv, ".dc"sv,        ".disto"sv,
+    ".four"sv,    ".fourier"sv,      ".meas"sv,     ".measure"sv, ".net"sv,       ".noise"sv,
+    ".op"sv,      ".plot"sv,         ".print"sv,    ".probe"sv,   ".probe64"sv,   ".prot"sv,
+    ".protect"sv, ".pss"sv,          ".pz"sv,       ".save"sv,    ".sens"sv,      ".sp"sv,
+    ".tf"sv,      ".title"sv,        ".tran"sv,     ".unprot"sv,  ".unprotect"sv, ".watch"sv,
+    ".wave"sv,    ".width"sv};
 
-std::string keyword_of(const Card& card) {
-  return lower_case(card.text.substr(0, card.text.find_first_of(" \t(")));
+/// No other directive reaches ngspice. It knows its own by their first letters, and a title can
+/// make a script of the whole deck.
+constexpr std::array kept{".else"sv,    ".elseif"sv, ".endif"sv,  ".ends"sv,
+                          ".eom"sv,     ".func"sv,   ".global"sv, ".ic"sv,
+                          ".if"sv,      ".macro"sv,  ".model"sv,  ".nodeset"sv,
+                          ".options"sv, ".param"sv,  ".subckt"sv, ".temp"sv};
+
+/// With one spelling for each directive: PSpice has .tran/op, and ngspice .opt and .params.
+std::string kind_of(const Card& card) {
+  const std::string keyword = keyword_of(card.text);
+  if (keyword.starts_with(".opt")) return ".options";
+  if (keyword.starts_with(".para")) return ".param";
+  return keyword.starts_with('.') ? keyword.substr(0, keyword.find('/')) : keyword;
+}
+
+/// Leaves the circuit and the transient.
+void drop_directives(std::vector<Card>& circuit) {
+  bool in_aliases = false;  // PSpice's names for its plots
+  std::erase_if(circuit, [&](const Card& card) {
+    const std::string kind = kind_of(card);
+    if (in_aliases || kind == ".aliases") {
+      in_aliases = kind != ".endaliases";
+      return true;
+    }
+    if (kind[0] != '.' || kind == ".tran" || std::ranges::count(kept, kind) > 0) return false;
+    if (std::ranges::count(dropped, kind) > 0) return true;
+    throw InputError(card.place, fmt::format("ngspice has no directive {}", kind),
+                     kind == ".step" || kind == ".alter"
+                         ? "remove it: a job runs one circuit, once"
+                         : suggest(kind, {kept.begin(), kept.end()}));
+  });
+  if (in_aliases)
+    throw InputError({circuit.empty() ? nullptr : circuit[0].place.file},
+                     "an .aliases block never ends", "add .endaliases after it");
+}
+
+/// Whether the title would fit into the circuit: it is a directive, or has a new name and joins
+/// nodes that are there.
+bool title_is_card(const Cards& cards) {
+  const std::string title = lower_case(in_ascii(trim(cards.title.text)));
+  const auto fields = fields_of(title);
+  const std::string kind = kind_of({title, {}});
+  if (kind == ".tran" || std::ranges::count(kept, kind) > 0) return true;
+  const auto in_name = [](char c) { return is_letter(c) || is_digit(c) || c == '_'; };
+  if (fields.size() < 3 || !is_letter(title[0]) || !std::ranges::all_of(kind, in_name)) return false;
+  std::set<std::string, std::less<>> nodes{"0", "gnd"}, definitions;
+  for (const Card& card : cards.circuit) {
+    const std::string text = lower_case(in_ascii(card.text));
+    const auto others = fields_of(text);
+    if (keyword_of(text) == kind) return false;
+    if (text[0] == '.' && others.size() > 1) definitions.emplace(others[1].value);
+    for (std::size_t i = 1; text[0] != '.' && i < others.size(); ++i) nodes.emplace(others[i].value);
+  }
+  const auto is_value = [&](const Field& field) {
+    return !field.key.empty() || field.value.find_first_of("{'") == 0 || scaled_number(field.value) ||
+           definitions.contains(field.value);
+  };
+  const bool numbered = is_digit(kind.back());
+  const int known = int{nodes.contains(fields[1].value)} + int{nodes.contains(fields[2].value)};
+  // A name such as R1 is evidence too.
+  if (std::any_of(fields.begin() + 3, fields.end(), is_value)) return known + int{numbered} >= 2;
+  return numbered && known == 2;
+}
+
+void warn_of_commands(Cards& cards) {
+  for (const Card& command : cards.commands) {
+    const std::string keyword = keyword_of(command.text);
+    if (!keyword.starts_with("alter") && !keyword.starts_with("option")) continue;
+    cards.warn(command.place, "commands are never run, so this one does not change the circuit",
+               "make the change in the circuit itself");
+    return;
+  }
 }
 
 bool is_zero(const std::string& number) {
@@ -43,25 +121,24 @@ void tidy_options(Card& card) {
   card.text = fmt::to_string(fmt::join(words, " "));
 }
 
-/// An element's name and nodes, which brackets and commas may also separate.
-std::vector<std::string> fields_of(std::string text) {
-  std::ranges::replace_if(
-      text, [](char c) { return c == '(' || c == ')' || c == ','; }, ' ');
-  return words_of(text);
-}
-
-/// ngspice only warns of these, and goes on with a value of its own.
-void check_has_value(const Card& card, char kind) {
-  if ((kind != 'r' && kind != 'c' && kind != 'l') || fields_of(card.text).size() > 3) return;
-  throw InputError(card.place, fmt::format("{} has no value", fields_of(card.text)[0]),
-                   "give two nodes and then the value, as in R1 in out 1k");
-}
-
 }  // namespace
 
 Deck::Deck(const File& file, Cards cards) : file_(&file) {
+  if (title_is_card(cards)) {
+    throw InputError(cards.title.place,
+                     "the first line of a deck is a title and is not read, but this one looks like "
+                     "part of the circuit",
+                     "add a title above it, or start it with * if it is one");
+  }
+  drop_directives(cards.circuit);
+  tidy_values(cards);
+  expand_parasitics(cards.circuit);
+  check_hierarchy(cards);
+  warn_of_commands(cards);
+  warnings_ = std::move(cards.warnings);
+
   const auto find_keyword = [](const std::vector<Card>& among, std::string_view keyword) {
-    const auto found = std::ranges::find(among, keyword, keyword_of);
+    const auto found = std::ranges::find(among, keyword, kind_of);
     return found != among.end() ? &*found : nullptr;
   };
   if (const Card* transient = find_keyword(cards.circuit, ".tran")) {
@@ -73,11 +150,10 @@ Deck::Deck(const File& file, Cards cards) : file_(&file) {
 
   bool has_element = false;
   for (Card& card : cards.circuit) {
-    const std::string keyword = keyword_of(card);
-    if (std::ranges::count(dropped, keyword) > 0) continue;
-    if (keyword.starts_with(".opt")) tidy_options(card);
-    check_has_value(card, keyword[0]);
-    has_element = has_element || keyword[0] != '.';
+    const std::string kind = kind_of(card);
+    if (kind == ".tran") continue;
+    if (kind == ".options") tidy_options(card);
+    has_element = has_element || kind[0] != '.';
     cards_.push_back(std::move(card));
   }
   if (!has_element) {
@@ -97,7 +173,7 @@ void Deck::read_transient(const Card& card) {
     } else if (lower == "startup" || lower == "steady") {
       throw InputError(card.place, fmt::format("ngspice has no \"{}\" on .tran", word),
                        "remove it, or use uic to start from rest");
-    } else if (!lower.ends_with("tran")) {
+    } else if (lower != "tran" && !lower.starts_with(".tran")) {
       times.push_back(word);
     }
   }
@@ -107,7 +183,7 @@ void Deck::read_transient(const Card& card) {
 }
 
 std::string Deck::drive(const Setting& input) {
-  std::string name = lower_case(input.key());
+  std::string name = lower_case(in_ascii(input.key()));
   if (std::ranges::count(driven_, name) > 0) {
     throw InputError(input.key_place(), fmt::format("{} is driven twice", input.key()),
                      "letter case does not tell a deck's names apart: remove one");
@@ -117,7 +193,7 @@ std::string Deck::drive(const Setting& input) {
   bool in_subcircuit = false;
   int depth = 0;
   for (Card& card : cards_) {
-    const std::string keyword = keyword_of(card);
+    const std::string keyword = kind_of(card);
     depth += keyword == ".subckt" || keyword == ".macro" ? 1
              : keyword == ".ends" || keyword == ".eom"   ? -1
                                                          : 0;
@@ -127,16 +203,20 @@ std::string Deck::drive(const Setting& input) {
       continue;
     }
     const auto fields = fields_of(card.text);
-    sources.push_back(fields[0]);
+    sources.emplace_back(fields[0].value);
     if (keyword != name) continue;
     if (fields.size() < 3) {
-      throw InputError(card.place, fmt::format("{} lacks a node", fields[0]), "give it two nodes");
+      throw InputError(card.place, fmt::format("{} lacks a node", fields[0].value),
+                       "give it two nodes");
     }
     // With a DC value beside it, "external" crashes ngspice.
-    card.text = fmt::format("{} {} {} external", fields[0], fields[1], fields[2]);
-    for (const std::string& field : fields) {
-      if (keyword[0] == 'i' && lower_case(field).starts_with("m=")) card.text += " " + field;
+    std::string text =
+        fmt::format("{} {} {} external", fields[0].value, fields[1].value, fields[2].value);
+    for (const Field& field : fields) {
+      if (keyword[0] == 'i' && lower_case(field.key) == "m")
+        text += fmt::format(" m={}", field.value);
     }
+    card.text = std::move(text);
     found = true;  // and on: each branch of an .if may have its own
   }
   if (found) return driven_.emplace_back(std::move(name));
@@ -151,9 +231,14 @@ std::string Deck::drive(const Setting& input) {
 }
 
 std::vector<std::string> Deck::lines(double step, double stop,
-                                     const std::vector<std::string>& saves) const {
+                                     const std::vector<std::string>& saves,
+                                     const DataPath& data_path) const {
   std::vector<std::string> result{"* deck"};
-  for (const Card& card : cards_) result.push_back(card.text);
+  for (const Card& card : cards_) {
+    std::string& line = result.emplace_back(card.text);
+    const auto mark = card.data != nullptr && data_path ? line.find(data_mark) : std::string::npos;
+    if (mark != std::string::npos) line.replace(mark + 1, 1, data_path(*card.data));
+  }
   for (const std::string& save : saves) result.push_back(".save " + save);
   result.push_back(fmt::format(".tran {} {} 0 {} {}", step_.empty() ? fmt::to_string(step) : step_,
                                stop, max_step_, uic_ ? "uic" : ""));
@@ -184,13 +269,21 @@ const Card* Deck::numbered_card(std::string& message) const {
   return nullptr;
 }
 
-const Card* Deck::quoted_card(const std::string& message) const {
-  for (const std::string& word : words_of(lower_case(message))) {
-    // In a subcircuit, R1 becomes r.x1.r1.
-    std::string name = word.substr(word.rfind('.') + 1);
-    if (name.ends_with(':')) name.pop_back();
-    if (std::ranges::count(cards_, name, keyword_of) == 1)
-      return &*std::ranges::find(cards_, name, keyword_of);
+const Card* Deck::quoted_card(const std::vector<std::string>& messages) const {
+  if (messages.empty()) return nullptr;
+  std::map<std::string, const Card*> by_name;  // null if several have it
+  for (const Card& card : cards_) {
+    const auto [entry, is_new] = by_name.try_emplace(keyword_of(card.text), &card);
+    if (!is_new) entry->second = nullptr;
+  }
+  for (const std::string& message : messages) {
+    for (const std::string& word : words_of(lower_case(message))) {
+      // In a subcircuit, R1 becomes r.x1.r1.
+      std::string name = word.substr(word.rfind('.') + 1);
+      if (name.ends_with(':')) name.pop_back();
+      const auto found = by_name.find(name);
+      if (found != by_name.end() && found->second != nullptr) return found->second;
+    }
   }
   return nullptr;
 }
@@ -201,9 +294,7 @@ Place Deck::locate(std::vector<std::string>& messages) const {
     const Card* card = numbered_card(message);
     if (blamed == nullptr) blamed = card;
   }
-  for (const std::string& message : messages) {
-    if (blamed == nullptr) blamed = quoted_card(message);
-  }
+  if (blamed == nullptr) blamed = quoted_card(messages);
   return blamed != nullptr ? blamed->place : Place{file_};
 }
 

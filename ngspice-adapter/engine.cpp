@@ -1,13 +1,17 @@
 #include "ngspice-adapter/engine.hpp"
 
 #include <dlfcn.h>
+#include <sys/mman.h>
 #include <sys/timeb.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
 #include <cstdlib>
+#include <cstring>
 #include <utility>
+
+#include "ngspice-adapter/words.hpp"
 
 namespace kpnsim::ngspice {
 namespace {
@@ -19,20 +23,53 @@ constexpr std::size_t most_messages = 20;
 /// The seed of the engine that is being made.
 thread_local int starting_seed = 1;
 
+bool is_start_up_script(const char* path) {
+  const fs::path name = fs::path(path).filename();
+  return name == ".spiceinit" || name == "spice.rc" || name == "spinit";
+}
+
+/// No command reaches ngspice. If one did, neither it nor a code model could start a program,
+/// change a file or wait for ever on a pipe.
+void confine(PrivateLibrary& library) {
+  for (const char* call : {"system", "fork", "vfork", "execl", "execlp", "execv", "execvp",
+                           "socket", "open", "unlink", "remove", "chdir"}) {
+    library.redirect(
+        call, +[] {
+          errno = EPERM;
+          return -1;
+        });
+  }
+  for (const char* call : {"popen", "freopen"}) {
+    library.redirect(
+        call, +[]() -> FILE* { return nullptr; });
+  }
+  library.redirect(
+      "fopen", +[](const char* path, const char* mode) -> FILE* {
+        std::error_code absent;
+        const bool reads = mode[0] == 'r' && std::strchr(mode, '+') == nullptr;
+        if (reads && !is_start_up_script(path) && fs::is_regular_file(path, absent))
+          return std::fopen(path, mode);
+        errno = reads ? ENOENT : EPERM;
+        return nullptr;
+      });
+}
+
 /// ngspice 39 has no switches for these, so its calls into the C library are redirected.
 void isolate(PrivateLibrary& library) {
+  confine(library);
   // It would run the commands in ./.spiceinit or ~/.spiceinit.
   library.redirect(
       "access", +[](const char* path, int mode) {
-        const fs::path name = fs::path(path).filename();
-        if (name != ".spiceinit" && name != "spice.rc") return access(path, mode);
+        if (!is_start_up_script(path)) return access(path, mode);
         errno = ENOENT;
         return -1;
       });
   // It would run spinit, which loads code models that all instances would share.
   library.redirect(
       "getenv", +[](const char* name) -> const char* {
-        return std::string_view(name) == "SPICE_SCRIPTS" ? "" : std::getenv(name);
+        const std::string_view variable = name;
+        if (variable == "SPICE_SCRIPTS") return "";
+        return variable.find("SPICE_") != std::string_view::npos ? nullptr : std::getenv(name);
       });
   // It seeds its noise from the process id.
   library.redirect(
@@ -51,9 +88,6 @@ void isolate(PrivateLibrary& library) {
         *time = {};
         return 0;
       });
-  // No command reaches it; if one did, it would still start no program.
-  library.redirect(
-      "system", +[](const char*) { return -1; });
 }
 
 /// The library found when kpnsim was built, or else the one that the system's loader picks. It
@@ -119,13 +153,26 @@ void Engine::load_code_models() {
     if (entry.path().extension() == ".cm") files.push_back(entry.path());
   }
   std::ranges::sort(files);
-  for (const fs::path& file : files) command("codemodel " + code_models_.emplace_back(file).name());
+  for (const fs::path& file : files) {
+    confine(code_models_.emplace_back(file));
+    command("codemodel " + code_models_.back().name());
+  }
 }
 
 void Engine::command(std::string text) { command_(text.data()); }
 
-void Engine::load(std::vector<std::string> lines, const fs::path& folder) {
-  library_.function<char*(const char*)>("ngCM_Input_Path")(folder.c_str());
+std::string Engine::offer(std::string_view text) {
+  FILE* file =
+      offered_.emplace_back(fdopen(memfd_create("data", MFD_CLOEXEC), "w"), std::fclose).get();
+  if (file == nullptr || std::fwrite(text.data(), 1, text.size(), file) != text.size() ||
+      std::fflush(file) != 0) {
+    throw std::runtime_error(std::string("cannot hand a data file to ngspice: ") +
+                             std::strerror(errno));
+  }
+  return "/proc/self/fd/" + std::to_string(fileno(file));
+}
+
+void Engine::load(std::vector<std::string> lines) {
   std::vector<char*> pointers(lines.size() + 1);
   std::ranges::transform(lines, pointers.begin(), [](std::string& line) { return line.data(); });
   library_.function<decltype(ngSpice_Circ)>("ngSpice_Circ")(pointers.data());
@@ -158,16 +205,28 @@ void Engine::hear(std::string_view line) {
   if (line.starts_with(banner)) {
     line.remove_prefix(banner.size());
     version_ = line.substr(0, line.find(' '));
-  } else if (line.starts_with(error) && line.size() > error.size()) {
-    line.remove_prefix(error.size());
-    if (std::ranges::count(messages_, line) > 0) return;
-    if (messages_.size() == most_messages) messages_.erase(messages_.begin() + most_messages / 2);
-    messages_.emplace_back(line);
+    return;
   }
+  const bool is_error = line.starts_with(error);
+  line.remove_prefix(std::min(line.size(), error.size()));
+  // Some warnings, and all that code models say, come on standard output.
+  const std::string start = lower_case(trim(line).substr(0, 9));
+  const bool matters = is_error || start.starts_with("warning") || start.starts_with("error") ||
+                       start == "instance:";
+  if (!matters || line.empty() || std::ranges::count(messages_, line) > 0) return;
+  if (messages_.size() == most_messages) {
+    messages_.erase(messages_.begin() + most_messages / 2);
+    ++left_out_;
+  }
+  messages_.emplace_back(line);
 }
 
 std::vector<std::string> Engine::take_messages() {
-  const auto messages = std::exchange(messages_, {});
+  auto messages = std::exchange(messages_, {});
+  if (left_out_ > 0) {
+    messages.insert(messages.begin() + most_messages / 2,
+                    "(" + std::to_string(std::exchange(left_out_, 0)) + " more lines)");
+  }
   return {messages.begin(), messages.end()};
 }
 

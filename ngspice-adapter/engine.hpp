@@ -3,8 +3,10 @@
 
 #include <ngspice/sharedspice.h>
 
+#include <cstdio>
 #include <deque>
 #include <list>
+#include <memory>
 #include <vector>
 
 #include "ngspice-adapter/private_library.hpp"
@@ -30,8 +32,9 @@ class Engine {
   Engine(Listener& listener, int seed);
 
   void command(std::string text);
-  /// XSPICE devices look for their data files in `folder`.
-  void load(std::vector<std::string> lines, const std::filesystem::path& folder);
+  /// Returns a path at which this engine's code models can read the text.
+  std::string offer(std::string_view text);
+  void load(std::vector<std::string> lines);
   /// Begins the calls of on_step(). Before an operating point is found, they can make ngspice spin
   /// for ever.
   void control_steps();
@@ -45,7 +48,7 @@ class Engine {
   const std::string& version() const { return version_; }
   /// Whether ngspice has said that it cannot go on.
   bool gave_up() const { return gave_up_; }
-  /// The last lines that it wrote to standard error since this was last called.
+  /// Its warnings and errors since this was last called.
   std::vector<std::string> take_messages();
 
  private:
@@ -54,12 +57,14 @@ class Engine {
   void register_sources(GetSyncData* on_step);
 
   Listener& listener_;
+  std::vector<std::unique_ptr<FILE, int (*)(FILE*)>> offered_;
   std::list<PrivateLibrary> code_models_;
   PrivateLibrary library_;
   decltype(ngSpice_Command)* command_;
   decltype(ngSpice_SetBkpt)* set_breakpoint_;
   std::string version_;
   std::deque<std::string> messages_;
+  std::size_t left_out_ = 0;
   bool gave_up_ = false;
 };
 

@@ -11,24 +11,26 @@ namespace {
 
 using namespace ngspice;
 
-/// ngspice's ngbehavior for the deck's dialect.
-std::string read_behaviour(Setup& setup) {
-  constexpr std::array behaviours{"", "ltpsa", "psa", "hsa"};
-  return behaviours[setup.option("dialect").choice({"ngspice", "ltspice", "pspice", "hspice"})];
+/// ngspice's ngbehavior, by dialect.
+constexpr std::array behaviours{"", "ltpsa", "psa", "hsa"};
+
+Dialect read_dialect(Setup& setup) {
+  return static_cast<Dialect>(
+      setup.option("dialect").choice({"ngspice", "ltspice", "pspice", "hspice"}));
 }
 
-Deck read_deck(Setup& setup, const std::string& behaviour) {
+Deck read_deck(Setup& setup) {
   const Setting& netlist = setup.option("netlist");
   const File& file = setup.read_text(setup.path(netlist), netlist.place());
-  return {file, read_cards(setup, file, behaviour.find("ps") == std::string::npos)};
+  return {file, read_cards(setup, file, read_dialect(setup))};
 }
 
 class Circuit final : public Model {
  public:
   explicit Circuit(Setup& setup)
       : timebase_(setup.timebase()),
-        behaviour_(read_behaviour(setup)),
-        deck_(read_deck(setup, behaviour_)) {
+        behaviour_(behaviours[static_cast<std::size_t>(read_dialect(setup))]),
+        deck_(read_deck(setup)) {
     for (const Setting& input : setup.wired_inputs()) {
       sources_.push_back(deck_.drive(input));
       setup.input(input.key());
@@ -43,6 +45,7 @@ class Circuit final : public Model {
   }
 
   void load(Run& run) override {
+    for (const std::string& warning : deck_.warnings()) run.warn(warning);
     if (std::ranges::any_of(probes_, [](const Probe& probe) { return !probe.save().empty(); })) {
       Transient(deck_, sources_, {}, behaviour_, timebase_, run).check_parameters(probes_);
     }

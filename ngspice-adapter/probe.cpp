@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "ngspice-adapter/cards.hpp"
+#include "ngspice-adapter/words.hpp"
 
 namespace kpnsim::ngspice {
 namespace {
@@ -48,7 +48,7 @@ std::string plain_name(const std::string& vector) {
 }  // namespace
 
 Probe::Probe(const Setting& setting) : written_(setting.text()), place_(setting.place()) {
-  std::string text = lower_case(written_);
+  std::string text = lower_case(in_ascii(written_));
   std::erase_if(text, [](char c) { return static_cast<unsigned char>(c) <= ' '; });
   const bool call =
       text.size() > 3 && text[1] == '(' && text.find_first_of("()", 2) == text.size() - 1;
@@ -67,6 +67,11 @@ Probe::Probe(const Setting& setting) : written_(setting.text()), place_(setting.
     throw InputError(place_, fmt::format("cannot read the output \"{}\"", written_),
                      "write v(node), v(node, node), i(element) or @element[parameter]; for a "
                      "formula, add a B source to the deck");
+  }
+  // This name alone is handed to ngspice.
+  if (save().find_first_of("`'\"{}<>;\\") != std::string::npos) {
+    throw InputError(place_, fmt::format("no element can be named as in \"{}\"", written_),
+                     "write the name as the deck has it, with no quotes");
   }
 }
 

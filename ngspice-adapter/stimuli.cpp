@@ -4,6 +4,8 @@
 #include <array>
 #include <cmath>
 
+#include "ngspice-adapter/words.hpp"
+
 namespace kpnsim::ngspice {
 Stimuli::Stimuli(const std::vector<Card>& cards, const Timebase& timebase) : timebase_(timebase) {
   for (const Card& card : cards) {

@@ -7,6 +7,8 @@
 #include <boost/context/protected_fixedsize_stack.hpp>
 #include <cmath>
 
+#include "ngspice-adapter/words.hpp"
+
 namespace kpnsim::ngspice {
 namespace {
 
@@ -79,14 +81,15 @@ Transient::Transient(const Deck& deck, const std::vector<std::string>& sources,
     if (!probe.save().empty()) saves.push_back(probe.save());
   }
   // ngspice would fall a hair short of its own stop time, so that is put beyond the job's.
-  auto lines = deck.lines(finest_resolution_, stop_ * (1 + 1e-6), saves);
+  auto lines = deck.lines(finest_resolution_, stop_ * (1 + 1e-6), saves,
+                          [&](const File& data) { return engine_.offer(data.content); });
 
   ngspice_ = boost::context::fiber(
       std::allocator_arg, boost::context::protected_fixedsize_stack(stack_size),
       [&](boost::context::fiber&& caller) {
         caller_ = std::move(caller);
         if (!behaviour.empty()) engine_.command("set ngbehavior=" + behaviour);
-        engine_.load(std::move(lines), std::filesystem::absolute(deck.path()).parent_path());
+        engine_.load(std::move(lines));
         // With these, ngspice keeps only the latest point, and its memory stays flat.
         for (const char* command : {"save none", "esave none", "run"}) {
           if (!engine_.gave_up()) engine_.command(command);
@@ -140,7 +143,11 @@ void Transient::start(const Inputs& inputs) {
   if (deck_.uses_initial_conditions()) engine_.control_steps();
   run_to_target();
   engine_.control_steps();
-  engine_.take_messages();  // the road to the operating point, which was found
+  // The rest tell of the road to the operating point, which was found.
+  auto messages = engine_.take_messages();
+  std::erase_if(messages,
+                [](const std::string& message) { return !message.starts_with("Instance:"); });
+  pass_on_warnings(messages);
 }
 
 void Transient::advance(Instant from, Instant to, const Inputs& inputs) {

@@ -54,6 +54,7 @@ add_library(kpnsim_runtime STATIC
   text/decode.cpp
   text/diagnostics.cpp
   text/file_store.cpp
+  text/windows_paths.cpp
   time/units.cpp
   trace/crash_guard.cpp
   trace/file_hash.cpp

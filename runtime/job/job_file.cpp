@@ -8,6 +8,54 @@
 namespace kpnsim {
 namespace {
 
+constexpr std::size_t largest_job = std::size_t{64} << 20;
+constexpr std::size_t deepest_nesting = 64;
+constexpr std::size_t most_written_values = 5'000'000;
+
+/// Where the string or the comment that starts at `at` ends.
+std::size_t end_of_quoted(std::string_view text, std::size_t at) {
+  const char mark = text[at];
+  if (mark == '#') return std::min(text.find('\n', at), text.size()) - 1;
+  const std::string triple(3, mark);
+  const bool long_form = text.substr(at, 3) == triple;
+  for (std::size_t i = at + (long_form ? 3 : 1); i < text.size(); ++i) {
+    if (text[i] == '\\' && mark == '"') {
+      ++i;
+    } else if (!long_form && (text[i] == mark || text[i] == '\n')) {
+      return i;
+    } else if (long_form && text.substr(i, 3) == triple) {
+      return std::min(text.find_first_not_of(mark, i), text.size()) - 1;
+    }
+  }
+  return text.size();
+}
+
+/// toml++ builds the whole tree first, and follows the dots of a key by recursion.
+void check_extent(const File& file) {
+  const std::string_view text = file.content;
+  if (text.size() > largest_job) {
+    throw InputError(
+        {&file}, fmt::format("a job file can have up to {} MiB", largest_job >> 20),
+        "check that it is the right file; make copies with count, and put data in tables");
+  }
+  std::size_t brackets = 0, dots = 0, values = 0;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char c = text[i];
+    if (c == '"' || c == '\'' || c == '#') i = end_of_quoted(text, i);
+    if (c == '[' || c == '{') ++brackets;
+    if ((c == ']' || c == '}') && brackets > 0) --brackets;
+    if (c == '=' || c == ',' || c == '[' || (c == '.' && dots > 0)) ++values;
+    dots = c == '.' ? dots + 1 : c == '=' || c == ',' || c == '\n' ? 0 : dots;
+    const bool deep = brackets + dots > deepest_nesting;
+    if (!deep && values <= most_written_values) continue;
+    const auto line = std::ranges::count(text.substr(0, i), '\n') + 1;
+    throw InputError({&file, static_cast<std::size_t>(line)},
+                     deep ? fmt::format("keys and brackets nest more than {} deep", deepest_nesting)
+                          : fmt::format("the job has more than {} values", most_written_values),
+                     deep ? "look for brackets that are not closed" : "put data in CSV tables");
+  }
+}
+
 Place place_of(const toml::source_region& region, const File& file) {
   const bool one_line = region.begin.line == region.end.line;
   const bool known = one_line && region.end.column > region.begin.column;
@@ -47,13 +95,23 @@ Node convert(const toml::node& source, const std::string& name, const Place& nam
   return node;
 }
 
-std::string_view toml_remedy(std::string_view cause) {
+std::string_view toml_remedy(std::string_view cause, const Place& place) {
+  std::string_view line = place.file->content;
+  for (std::size_t i = 1; i < place.line; ++i) line.remove_prefix(line.find('\n') + 1);
+  line = line.substr(0, line.find_first_of("#\n"));
+  const auto has = [line](std::initializer_list<std::string_view> signs) {
+    return std::ranges::any_of(
+        signs, [line](auto sign) { return line.find(sign) != std::string_view::npos; });
+  };
+  if (has({"\u201C", "\u201D", "\u201E", "\u2018", "\u2019"}))
+    return "this line has a word processor's curly quotes: use straight ones, \" or '";
+  if (has({"\u2212", "\u2013"})) return "this line has a typographic dash: use a plain -";
   const auto mentions = [cause](std::string_view words) {
     return cause.find(words) != std::string_view::npos;
   };
   if (mentions("redefine")) return "give each key and each table once";
   if (mentions("escape") || mentions("unicode scalar")) {
-    return "write paths with / or in 'single quotes'";
+    return "a backslash starts an escape: write paths with / or in 'single quotes'";
   }
   if (mentions("inline table")) return "keep a { ... } table on one line, with commas between keys";
   if (mentions("table header")) return "quote a name with brackets, as in [simulators.\"bit[0]\"]";
@@ -89,18 +147,28 @@ void move_to(Node& node, const Place& place) {
 }  // namespace
 
 Node parse_toml(const File& file) {
+  check_extent(file);
   try {
     return convert(toml::parse(file.content), "", Place{&file});
   } catch (const toml::parse_error& error) {
     std::string cause(error.description());
     if (cause.starts_with("Error")) cause[0] = 'e';
-    throw InputError(place_of(error.source(), file), cause, toml_remedy(cause));
+    const Place place = place_of(error.source(), file);
+    throw InputError(place, cause, toml_remedy(cause, place));
   }
 }
 
-std::filesystem::path path_beside(const File& job, std::string name) {
-  std::ranges::replace(name, '\\', '/');  // jobs written on Windows
-  return job.path.parent_path() / name;
+std::filesystem::path path_beside(const File& job, const std::string& name) {
+  // Jobs written on Windows. In "data\table.csv", TOML has made a tab of the \t.
+  constexpr std::string_view escaped = "\b\f\n\r\t", letters = "bfnrt";
+  std::string path;
+  for (const char c : name) {
+    const auto escape = escaped.find(c);
+    path += c == '\\' || escape != std::string_view::npos ? '/' : c;
+    if (escape != std::string_view::npos) path += letters[escape];
+  }
+  if (name.starts_with("\\\\")) path.replace(0, 1, "UNC:");
+  return job.path.parent_path() / path;
 }
 
 Node read_job(const File& file, FileStore& files, std::vector<const File*>& bases) {
@@ -122,6 +190,7 @@ Node read_job(const File& file, FileStore& files, std::vector<const File*>& base
 
 Node parse_override(const std::string& assignment, FileStore& files) {
   const File& file = files.keep("--set", assignment);
+  check_extent(file);
   const auto equals = assignment.find('=');
   const auto parts = split_key(std::string_view(assignment).substr(0, equals));
   if (equals == std::string::npos || std::ranges::count(parts, "") > 0) {

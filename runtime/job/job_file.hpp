@@ -16,6 +16,6 @@ Node parse_override(const std::string& assignment, FileStore& files);
 Node read_job(const File& file, FileStore& files, std::vector<const File*>& bases);
 
 /// A path as a job writes it.
-std::filesystem::path path_beside(const File& job, std::string name);
+std::filesystem::path path_beside(const File& job, const std::string& name);
 
 }  // namespace kpnsim

@@ -8,12 +8,14 @@
 
 #include "runtime/text/decode.hpp"
 #include "runtime/text/diagnostics.hpp"
+#include "runtime/text/windows_paths.hpp"
 
 namespace kpnsim {
 namespace {
 
 namespace fs = std::filesystem;
 
+/// For each file, and for all of them together.
 constexpr std::uintmax_t largest_file = std::uintmax_t{1} << 30;
 
 std::string remedy_for_missing(const fs::path& path, const Place& named_at) {
@@ -34,11 +36,14 @@ InputError unreadable(const fs::path& path, const Place& named_at, std::string_v
   return {named_at, fmt::format("cannot read \"{}\": {}", path.string(), why), remedy};
 }
 
-std::string read_from_disk(const fs::path& path, const Place& named_at) {
+std::string read_from_disk(const fs::path& path, const Place& named_at, std::uintmax_t so_far) {
   check_readable(path, named_at);
   const auto size = fs::file_size(path);
   if (size > largest_file)
     throw unreadable(path, named_at, "it is larger than 1 GiB", "use a smaller file");
+  if (so_far + size > largest_file)
+    throw unreadable(path, named_at, "the job's files come to more than 1 GiB",
+                     "use smaller files");
   std::string content(size, '\0');
   std::ifstream stream(path, std::ios::binary);
   if (!stream.read(content.data(), static_cast<std::streamsize>(size))) {
@@ -69,6 +74,11 @@ void check_readable(const fs::path& path, const Place& named_at) {
   std::error_code error;
   const auto status = fs::status(path, error);
   if (status.type() == fs::file_type::not_found) {
+    if (std::string foreign = windows_part(path).string(); !foreign.empty()) {
+      if (foreign.starts_with("UNC:")) foreign.replace(0, 4, "/");
+      throw unreadable(foreign, named_at, "it is on a Windows drive",
+                       "copy it beside the file that names it, and write a relative path");
+    }
     throw refusal("no such file", remedy_for_missing(path, named_at));
   }
   if (error) throw refusal(error.message(), "check the path and its permissions");
@@ -112,21 +122,37 @@ FileStore FileStore::unpack(std::string_view packed) {
   return store;
 }
 
-const File& FileStore::bytes(const fs::path& path, const Place& named_at) {
+fs::path FileStore::locate(const fs::path& path, const Place& named_at) {
+  if (bytes_.contains(path.string())) return path;
+  const std::string key = "place of " + path.string();
+  if (const auto found = notes_.find(key); found != notes_.end()) return found->second.front();
+  if (sealed_) return path;
+  fs::path found = find_as_on_windows(path, named_at);
+  if (found.native() != path.native()) notes_[key] = {found.string()};
+  return found;
+}
+
+const File& FileStore::bytes(const fs::path& written, const Place& named_at) {
+  const fs::path path = locate(written, named_at);
   if (const auto found = bytes_.find(path.string()); found != bytes_.end()) return found->second;
   if (sealed_) {
     throw InputError(named_at, fmt::format("root did not read \"{}\"", path.string()),
                      "start every rank with the same arguments");
   }
-  return bytes_.emplace(path.string(), File{path, read_from_disk(path, named_at)}).first->second;
+  File file{path, read_from_disk(path, named_at, total_size_)};
+  total_size_ += file.content.size();
+  return bytes_.emplace(path.string(), std::move(file)).first->second;
 }
 
-const File& FileStore::text(const fs::path& path, const Place& named_at) {
+const File& FileStore::text(const fs::path& written, const Place& named_at) {
+  const fs::path path = locate(written, named_at);
   if (const auto found = texts_.find(path.string()); found != texts_.end()) return found->second;
   auto decoded = decode_text(bytes(path, named_at).content);
   if (!decoded) {
+    const bool workbook = bytes(path, named_at).content.starts_with("PK\3\4");
     throw InputError(named_at, fmt::format("\"{}\" is not a text file", path.string()),
-                     "check that it is the right file, and save it as UTF-8");
+                     workbook ? "it is a workbook or an archive: save a table as CSV"
+                              : "check that it is the right file, and save it as UTF-8");
   }
   return texts_.emplace(path.string(), File{path, std::move(*decoded)}).first->second;
 }

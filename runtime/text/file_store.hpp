@@ -24,6 +24,7 @@ class FileStore {
   static FileStore unpack(std::string_view packed);
   std::string pack() const;
 
+  /// The path may be as on Windows; the File has the one that was found.
   const File& bytes(const std::filesystem::path& path, const Place& named_at);
   const File& text(const std::filesystem::path& path, const Place& named_at);
   /// Keeps text that came from no file, so that errors can point into it.
@@ -36,10 +37,13 @@ class FileStore {
   const std::map<std::string, File>& files() const { return bytes_; }
 
  private:
+  std::filesystem::path locate(const std::filesystem::path& path, const Place& named_at);
+
   std::map<std::string, File> bytes_;
   std::map<std::string, File> texts_;
   std::map<std::string, std::vector<std::string>> notes_;
   std::list<File> kept_;
+  std::uintmax_t total_size_ = 0;
   bool sealed_ = false;
 };
 
