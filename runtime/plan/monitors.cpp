@@ -113,18 +113,23 @@ void start_monitors(Plan& plan, const std::vector<MonitorLinks>& monitors) {
   const bool any_start_reads = std::ranges::any_of(
       plan.simulators,
       [](const SimulatorPlan& simulator) { return !simulator.start_reads.empty(); });
+  Dependents dependents(plan);
   for (std::size_t m = 0; m < monitors.size(); ++m) {
     const MonitorLinks& links = monitors[m];
     const RuleType& type = rule_types()[links.rule];
     SimulatorPlan& process = plan.simulators[plan.simulator_count() + m];
     const std::size_t output = process.signals.front();
-    const auto waits = type.reads_the_present ? waiting_for(plan, output) : std::vector<bool>{};
+    const auto waits =
+        type.reads_the_present ? dependents.of(output) : std::unordered_set<std::size_t>{};
 
     std::vector<Watched> watched;
     for (const InputPlan& input : process.inputs) {
       const std::size_t signal = input.signal.value_or(0);
-      const bool current = type.reads_the_present && !waits[signal];
-      if (current) plan.signals[output].feedthrough.push_back(input.slot);
+      const bool current = type.reads_the_present && !waits.contains(signal);
+      if (current) {
+        plan.signals[output].feedthrough.push_back(input.slot);
+        dependents.add(signal, output);
+      }
       watched.push_back({signal, std::ranges::binary_search(links.controlled, signal), current});
     }
     process.publishes_to_start = any_start_reads;

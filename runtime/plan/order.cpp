@@ -6,8 +6,6 @@
 #include <numeric>
 #include <tuple>
 
-#include "runtime/plan/graph.hpp"
-
 namespace kpnsim {
 namespace {
 
@@ -112,17 +110,23 @@ void restore_cycles(const Plan& plan, Graph& producers) {
 
 }  // namespace
 
-std::vector<bool> waiting_for(const Plan& plan, std::size_t signal) {
+Dependents::Dependents(const Plan& plan) : needed_by_(plan.signals.size()) {
   const Graph needs = feedthrough_graph(plan);
-  std::vector<bool> waits(needs.size());
-  waits[signal] = true;
-  for (const auto& component : components(needs)) {
-    for (const std::size_t s : component) {
-      waits[s] = waits[s] ||
-                 std::ranges::any_of(needs[s], [&](std::size_t needed) { return waits[needed]; });
+  for (std::size_t s = 0; s < needs.size(); ++s) {
+    for (const std::size_t needed : needs[s]) add(needed, s);
+  }
+}
+
+std::unordered_set<std::size_t> Dependents::of(std::size_t signal) const {
+  std::unordered_set<std::size_t> found{signal};
+  for (std::vector<std::size_t> open{signal}; !open.empty();) {
+    const std::size_t needed = open.back();
+    open.pop_back();
+    for (const std::size_t by : needed_by_[needed]) {
+      if (found.insert(by).second) open.push_back(by);
     }
   }
-  return waits;
+  return found;
 }
 
 void order_actions(Plan& plan) {

@@ -1,6 +1,9 @@
 // Who reads and publishes when, so that no instant can deadlock.
 #pragma once
 
+#include <unordered_set>
+
+#include "runtime/plan/graph.hpp"
 #include "runtime/plan/plan.hpp"
 
 namespace kpnsim {
@@ -12,7 +15,16 @@ void order_actions(Plan& plan);
 /// Fills in the plan's groups and each simulator's start_reads.
 void order_start(Plan& plan);
 
-/// By signal: whether it is this one, or waits for this one at the same instant.
-std::vector<bool> waiting_for(const Plan& plan, std::size_t signal);
+/// Which signals wait for which at the same instant.
+class Dependents {
+ public:
+  explicit Dependents(const Plan& plan);
+  void add(std::size_t needed, std::size_t by) { needed_by_[needed].push_back(by); }
+  /// A signal, and all that wait for it.
+  std::unordered_set<std::size_t> of(std::size_t signal) const;
+
+ private:
+  Graph needed_by_;
+};
 
 }  // namespace kpnsim

@@ -140,12 +140,14 @@ InputError Wiring::unknown_signal(const std::string& name, const Place& named_at
 std::vector<std::size_t> Wiring::matching(const std::string& pattern, const Place& named_at) {
   if (pattern.find('*') == std::string::npos) return {signal(pattern, named_at)};
   std::vector<std::size_t> found;
-  for (std::size_t i = 0; i < outputs_.size(); ++i) {
-    if (matches(pattern, plan_.signals[i].name)) found.push_back(i);
+  const std::string lead = pattern.substr(0, pattern.find('*'));
+  for (auto entry = signals_.lower_bound(lead);
+       entry != signals_.end() && entry->first.starts_with(lead); ++entry) {
+    if (matches(pattern, entry->first)) found.push_back(entry->second);
   }
+  std::ranges::sort(found);
   if (!found.empty()) return found;
   // It may match outputs that only a plugin knows of.
-  const std::string lead = pattern.substr(0, pattern.find('*'));
   for (std::size_t s = 0; s < ports_.size(); ++s) {
     const std::string prefix = plan_.simulators[s].name + ".";
     if (is_unchecked(s) && (prefix.starts_with(lead) || lead.starts_with(prefix)))

@@ -1,6 +1,7 @@
 // From names to connections: which outputs are signals, and what drives each input.
 #pragma once
 
+#include <map>
 #include <unordered_map>
 
 #include "runtime/plan/instances.hpp"
@@ -59,7 +60,8 @@ class Wiring {
   std::vector<Ports>& ports_;
   /// By a table's name, its simulator or the first of its parts.
   std::unordered_map<std::string, std::size_t> simulators_;
-  std::unordered_map<std::string, std::size_t> signals_;
+  /// In order, so that a pattern looks only at the names that begin as it does.
+  std::map<std::string, std::size_t> signals_;
   /// By signal.
   std::vector<PortRef> outputs_;
 };
