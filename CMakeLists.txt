@@ -29,7 +29,7 @@ add_subdirectory(models)
 add_subdirectory(ngspice-adapter)
 add_subdirectory(simtalk)
 
-add_executable(kpnsim main.cpp)
+add_executable(kpnsim main.cpp runtime/failure/exit_calls.cpp)
 target_link_libraries(kpnsim PRIVATE kpnsim_models kpnsim_replay kpnsim_runtime)
 add_subdirectory(jobs/motor)
 add_subdirectory(jobs/external)

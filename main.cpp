@@ -3,9 +3,11 @@
 #include "models/diagram/block_types.hpp"
 #include "runtime/cli/commands.hpp"
 #include "runtime/external/external.hpp"
+#include "runtime/failure/crash.hpp"
 #include "runtime/replay/replay.hpp"
 
 int main(int argc, char** argv) {
+  kpnsim::catch_crashes();
   std::vector<kpnsim::ModelType> models = kpnsim::builtin_models();
   models.push_back(kpnsim::replay_type());
   models.push_back(kpnsim::external_type());

@@ -14,6 +14,7 @@ add_library(kpnsim_runtime STATIC
   cli/run_command.cpp
   control/desk.cpp
   control/socket.cpp
+  failure/crash.cpp
   job/job_file.cpp
   job/keys.cpp
   job/node.cpp
@@ -47,7 +48,9 @@ add_library(kpnsim_runtime STATIC
   realtime/pacer.cpp
   realtime/wall_clock.cpp
   root/master_clock.cpp
+  root/roll_call.cpp
   root/root.cpp
+  root/stall_watch.cpp
   root/summary.cpp
   root/terminal.cpp
   run.cpp
@@ -60,6 +63,7 @@ add_library(kpnsim_runtime STATIC
   trace/file_hash.cpp
   trace/hdf5.cpp
   trace/hdf5_reading.cpp
+  trace/headroom.cpp
   trace/provenance.cpp
   trace/series.cpp
   trace/trace_path.cpp

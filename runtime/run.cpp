@@ -14,7 +14,7 @@ Outcome run_plan(Plan& plan, const Placement& placement, Transport& transport,
   if (mail.rank() == root_rank) root.emplace(plan, placement, mail, terminal, clock, options.trace);
   Worker worker(plan, placement, mail, root ? &*root : nullptr,
                 {std::filesystem::absolute(options.trace).parent_path(), options.interrupt,
-                 options.window, options.vigil, &clock});
+                 options.window, options.vigil, &clock, options.owns_process});
   const Outcome outcome = worker.run();
   mail.flush();
   return outcome;

@@ -15,6 +15,8 @@ struct RunOptions {
   Vigil vigil = {};
   /// Null for the system's.
   WallClock* clock = nullptr;
+  /// As in WorkerOptions.
+  bool owns_process = false;
 };
 
 /// Every rank calls this with the same plan and placement, and gets the same status. The plan's

@@ -56,6 +56,12 @@ bool companions_are_taken(const std::filesystem::path& binary) {
   return false;
 }
 
+/// A namespace has a C library of its own, whose exit() the runtime would not see.
+void divert_exit(void* handle) {
+  if (auto* hook = reinterpret_cast<decltype(&on_exit)>(dlsym(handle, "on_exit")))
+    hook([](int status, void* /*unused*/) { _exit(status); }, nullptr);
+}
+
 }  // namespace
 
 std::string_view platform() { return own_machine.second; }
@@ -100,6 +106,7 @@ Library::Library(const std::filesystem::path& binary, bool alone) {
   handle_ = apart ? dlmopen(LM_ID_NEWLM, binary.c_str(), RTLD_NOW | RTLD_LOCAL)
                   : dlopen(binary.c_str(), RTLD_NOW | RTLD_LOCAL);
   std::fesetenv(&arithmetic);
+  if (handle_ != nullptr && apart) divert_exit(handle_);
   if (handle_ != nullptr) return;
   const std::string_view cause = dlerror();
   throw std::runtime_error(fmt::format(

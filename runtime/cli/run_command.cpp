@@ -42,6 +42,7 @@ Outcome run_here(Plan& plan, Transport& transport, Externals& externals,
   options.terminal.quiet = arguments.quiet;
   options.terminal.live = transport.rank() == root_rank && errors_reach_a_screen();
   options.interrupt = &catch_signals();
+  options.owns_process = true;
   if (!externals.empty()) {
     options.vigil = [&externals](Clock::time_point now) { return externals.tend(now); };
   }
@@ -107,9 +108,9 @@ int run_launched(const RunArguments& arguments, const std::vector<ModelType>& mo
     if (is_root && !leads) check_job();
     if (is_root) fmt::print(stderr, "{}", refusal);
     const int status = run_shared(plan, *transport, arguments, models);
-    if (status != exit_done && is_root && !transport->guests().empty()) {
-      send_guests_away(*transport);
-      // MPI ends together or not at all, and a guest may be past listening.
+    if (status != exit_done) {
+      if (is_root) send_guests_away(*transport);
+      // MPI ends together or not at all, and a rank may have crashed or a guest be past listening.
       watchdog = std::make_unique<Watchdog>(longest_farewell, status, "");
     }
     return status;
@@ -125,13 +126,14 @@ int run_launched(const RunArguments& arguments, const std::vector<ModelType>& mo
 
 const std::atomic<int>& catch_signals() {
   // If a model does not let go, the alarm ends the process anyway.
-  std::signal(SIGALRM, [](int) { _exit(exit_signal_base + interrupt.load()); });
-  for (const int signal : {SIGINT, SIGTERM}) {
-    std::signal(signal, [](int number) {
-      int none = 0;
-      if (interrupt.compare_exchange_strong(none, number)) alarm(5);
-    });
-  }
+  std::signal(SIGALRM, [](int) { end_process(exit_signal_base + interrupt.load()); });
+  const auto note = [](int number) {
+    int none = 0;
+    if (interrupt.compare_exchange_strong(none, number)) alarm(5);
+  };
+  // Batch systems send the last three as a limit comes near.
+  for (const int signal : {SIGINT, SIGTERM, SIGXCPU, SIGUSR1, SIGUSR2}) std::signal(signal, note);
+  if (std::signal(SIGHUP, note) == SIG_IGN) std::signal(SIGHUP, SIG_IGN);  // under nohup
   // A closed pipe or a file size limit is an error to report, and no reason to lose the trace.
   std::signal(SIGPIPE, SIG_IGN);
   std::signal(SIGXFSZ, SIG_IGN);

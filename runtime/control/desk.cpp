@@ -2,7 +2,6 @@
 
 #include <fmt/format.h>
 
-#include "runtime/network/simulator.hpp"
 #include "runtime/plan/wiring.hpp"
 #include "runtime/time/units.hpp"
 
@@ -65,9 +64,7 @@ void Desk::serve(const ControlRequest& request, Clock::time_point now) {
   } else if (command != "status") {
     throw InputError({}, "this run does not know that request", "use the kpnsim that started it");
   }
-  // A rank answers after it has acted on all that root sent before.
-  mail_.tell_all(RecordKind::query, ++serial_);
-  inquiry_ = Inquiry{command, now + time_for_ranks};
+  inquiry_ = Inquiry{command, now + time_for_ranks, {plan_, placement_, mail_}};
 }
 
 void Desk::post(const std::string& pattern, const std::string& resolution, const std::string& at) {
@@ -90,17 +87,9 @@ void Desk::post(const std::string& pattern, const std::string& resolution, const
 
 void Desk::accept(const Record& record) {
   if (!inquiry_) return;
-  if (record.kind == RecordKind::state) {
-    inquiry_->states[record.id] = {record.instant(0), record.payload[1], record.payload[2]};
-  } else if (record.kind == RecordKind::posted) {
-    inquiry_->posted[record.id] = record.instant(0);
-  } else if (record.id == serial_ && ++inquiry_->answers == mail_.size()) {
-    server_.answer(conclude(*std::exchange(inquiry_, std::nullopt)));
-  }
-}
-
-std::string Desk::time_of(Instant time) const {
-  return format_seconds(plan_.timebase.seconds(time), 15);
+  if (record.kind == RecordKind::posted) inquiry_->posted[record.id] = record.instant(0);
+  inquiry_->call.accept(record);
+  if (inquiry_->call.complete()) server_.answer(conclude(*std::exchange(inquiry_, std::nullopt)));
 }
 
 ControlReply Desk::conclude(const Inquiry& inquiry) const {
@@ -116,38 +105,18 @@ ControlReply Desk::conclude(const Inquiry& inquiry) const {
     });
   } else {
     Instant earliest = plan_.stop;
-    for (const auto& [simulator, state] : inquiry.states) earliest = std::min(earliest, state.now);
+    for (const auto& standing : inquiry.call.standings()) {
+      if (standing) earliest = std::min(earliest, standing->now);
+    }
     reply.text = fmt::format("{} at {} of {}.\n", controls_.paused() ? "Paused" : "Running",
                              time_of(earliest), time_of(plan_.stop));
   }
   if (inquiry.command == "status")
-    reply.text +=
-        lines_of(plan_.simulators.size(), [&](std::size_t s) { return describe(s, inquiry); });
-  if (inquiry.answers == mail_.size()) return reply;
-  return {1, reply.text + "Some ranks are in a long step, and will act on this when it ends.\n"};
-}
-
-std::string Desk::describe(std::size_t simulator, const Inquiry& inquiry) const {
-  const std::string& name = plan_.simulators[simulator].name;
-  const auto found = inquiry.states.find(simulator);
-  if (found == inquiry.states.end())
-    return fmt::format("{}: its rank, {}, does not answer", name, placement_[simulator]);
-  const auto& [now, state, awaited] = found->second;
-  const std::string lead = fmt::format("{} at {}: ", name, time_of(now));
-  switch (static_cast<Simulator::State>(state)) {
-    case Simulator::State::starved:
-      return fmt::format("{}waits for {}, on {}", lead,
-                         plan_.simulators[plan_.signals[awaited].producer.simulator].name,
-                         plan_.signals[awaited].name);
-    case Simulator::State::held:
-      return lead + "waits for its consumers to catch up";
-    case Simulator::State::gated:
-      return lead + "waits for its next release";
-    case Simulator::State::finished:
-      return lead + "finished";
-    default:
-      return lead + (controls_.paused() ? "can run" : "running");
-  }
+    reply.text += lines_of(plan_.simulators.size(), [&](std::size_t s) {
+      return inquiry.call.describe(s, controls_.paused() ? "can run" : "running");
+    });
+  if (inquiry.call.complete()) return reply;
+  return {1, reply.text + "Some ranks do not answer, and will act on this when they can.\n"};
 }
 
 }  // namespace kpnsim

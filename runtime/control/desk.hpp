@@ -4,8 +4,7 @@
 #include <map>
 
 #include "runtime/control/socket.hpp"
-#include "runtime/network/mail.hpp"
-#include "runtime/plan/placement.hpp"
+#include "runtime/root/roll_call.hpp"
 
 namespace kpnsim {
 
@@ -30,17 +29,11 @@ class Desk {
   void accept(const Record& record);
 
  private:
-  struct State {
-    Instant now;
-    Word state;
-    std::size_t awaited_signal;
-  };
   /// A request that waits for every rank's answer.
   struct Inquiry {
     std::string command;
     Clock::time_point deadline;
-    int answers = 0;
-    std::map<std::size_t, State> states = {};
+    RollCall call;
     /// By signal: when its tuple takes effect, or never if that is too late.
     std::map<std::size_t, Instant> posted = {};
   };
@@ -48,8 +41,7 @@ class Desk {
   void serve(const ControlRequest& request, Clock::time_point now);
   void post(const std::string& pattern, const std::string& resolution, const std::string& at);
   ControlReply conclude(const Inquiry& inquiry) const;
-  std::string describe(std::size_t simulator, const Inquiry& inquiry) const;
-  std::string time_of(Instant time) const;
+  std::string time_of(Instant time) const { return exact_time(plan_, time); }
 
   const Plan& plan_;
   const Placement& placement_;
@@ -57,7 +49,6 @@ class Desk {
   Controls& controls_;
   ControlServer server_;
   std::optional<Inquiry> inquiry_;
-  std::size_t serial_ = 0;
 };
 
 }  // namespace kpnsim

@@ -65,6 +65,7 @@ const Keys& job_keys() {
                 {"realtime", "the simulated seconds in each second of the wall clock", "false"},
                 {"clock", "the master clock of a paced run", "\"monotonic\""},
                 {"start", "what that clock reads at t = 0"},
+                {"wall_limit", "the wall-clock time after which the run stops, keeping its trace"},
                 {"operator_tuples", "an earlier trace, whose operator's tuples this run repeats"}});
   return keys;
 }

@@ -30,6 +30,9 @@ class Mail {
     for (int rank = 0; rank < size(); ++rank) to(rank).add(kind, id, payload);
   }
 
+  /// For a question whose answers must be told from those to another.
+  std::size_t next_serial() { return ++serial_; }
+
   void flush() {
     for (const int rank : waiting_) {
       Batch& outbox = outboxes_[static_cast<std::size_t>(rank)];
@@ -61,6 +64,7 @@ class Mail {
   std::vector<Batch> outboxes_;
   std::vector<int> waiting_;
   Batch inbox_;
+  std::size_t serial_ = 0;
 };
 
 }  // namespace kpnsim

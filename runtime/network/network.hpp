@@ -34,6 +34,7 @@ class Network {
 
   /// A model has ended the run at this time; otherwise never.
   Instant horizon() const { return horizon_; }
+  Handover& handover() { return handover_; }
   TraceFeed& trace() { return trace_; }
   void warn(std::size_t simulator, std::string_view text) {
     mail_.to(root_rank).add_text(RecordKind::warning, simulator, text);
@@ -88,6 +89,7 @@ class Network {
   const Placement& placement_;
   Mail& mail_;
   TraceFeed& trace_;
+  Handover handover_;
   std::uint64_t window_;
   Instant stop_;
   Instant horizon_ = Instant::never();

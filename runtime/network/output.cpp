@@ -28,7 +28,7 @@ std::string pattern_for(const std::string& signal) {
 
 }  // namespace
 
-Output::Output(const Plan& plan, std::size_t signal, Model& model, Network& network)
+Output::Output(const Plan& plan, std::size_t signal, const GuardedModel& model, Network& network)
     : stop_(plan.stop),
       own_(plan.signals[signal]),
       model_(model),
@@ -60,7 +60,7 @@ void Output::sample(Instant now, const Inputs& inputs) {
   if (now == published_) open(now);
   for (std::size_t i = 0; i < tracks_.size(); ++i) {
     Track& track = tracks_[i];
-    const double present = checked(model_.output(own_.producer.port + i, now, inputs));
+    const double present = checked(model_->output(own_.producer.port + i, now, inputs));
     track.moved = now != published_ && (track.moved || present != track.value);
     track.value = present;
     track.since = now;
@@ -74,7 +74,7 @@ void Output::sample(Instant now, const Inputs& inputs) {
 void Output::publish_ahead(Instant now, const Inputs& inputs) {
   const std::size_t elements = own_.elements();
   for (std::size_t i = 0; i < elements; ++i) {
-    const double present = checked(model_.output(own_.producer.port + i, now, inputs));
+    const double present = checked(model_->output(own_.producer.port + i, now, inputs));
     if (own_.sampling == Sampling::linear)
       event_[1 + elements + i] = to_word(slope(i, present, now, inputs));
     if (!detours_.empty()) look_for_lost_switching(detours_[i], now, present);
@@ -84,7 +84,7 @@ void Output::publish_ahead(Instant now, const Inputs& inputs) {
 }
 
 double Output::slope(std::size_t element, double present, Instant now, const Inputs& inputs) {
-  std::optional<double> slope = model_.slope(own_.producer.port + element, now, inputs);
+  std::optional<double> slope = model_->slope(own_.producer.port + element, now, inputs);
   if (!slope && own_.form.shape != OutputForm::Shape::piecewise_constant && now > start_) {
     slope = (present - value(element)) / timebase_.seconds(now - start_);
   }
@@ -160,9 +160,9 @@ void Output::absorb(Instant from, Instant to, const Inputs& inputs) {
   }
   for (std::size_t i = 0; i < tracks_.size(); ++i) {
     Track& track = tracks_[i];
-    std::optional<double> mean = model_.mean(own_.producer.port + i);
+    std::optional<double> mean = model_->mean(own_.producer.port + i);
     if (!mean && own_.form.shape != OutputForm::Shape::piecewise_constant) {
-      mean = (track.value + model_.output(own_.producer.port + i, to, inputs)) / 2;
+      mean = (track.value + model_->output(own_.producer.port + i, to, inputs)) / 2;
     }
     track.moved = track.moved || (mean && *mean != track.value);
     track.integral += mean ? checked(*mean) * ticks_between(from, to)
@@ -179,7 +179,7 @@ void Output::cut(Instant now) {
       Track& track = tracks_[i];
       const double integral = std::exchange(track.integral, 0);
       event_[1 + i] =
-          to_word(track.moved ? integral / ticks_between(published_, now) : track.value);
+          to_word(track.moved ? checked(integral / ticks_between(published_, now)) : track.value);
     }
     send(now);
   }

@@ -10,7 +10,7 @@ namespace kpnsim {
 /// advances, and goes out when it ends.
 class Output {
  public:
-  Output(const Plan& plan, std::size_t signal, Model& model, Network& network);
+  Output(const Plan& plan, std::size_t signal, const GuardedModel& model, Network& network);
 
   const SignalPlan& plan() const { return own_; }
   Resolver& resolver() { return resolver_; }
@@ -64,7 +64,7 @@ class Output {
   Instant published_;
   Instant stop_;
   const SignalPlan& own_;
-  Model& model_;
+  GuardedModel model_;
   Network& network_;
   std::size_t signal_;
   std::uint64_t events_ = 0;

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 
+#include "runtime/failure/crash.hpp"
 #include "runtime/plan/plan.hpp"
 
 namespace kpnsim {
@@ -53,6 +54,8 @@ class PlannedRun : public Run {
 
 /// Whatever goes wrong while a model loads refuses the job, so it all comes out as InputError.
 inline void load_model(Model& model, PlannedRun& run) {
+  const Suspect suspect{run.name()};
+  const Suspicion suspicion(suspect);
   try {
     model.load(run);
   } catch (const InputError&) {

@@ -44,7 +44,7 @@ enum class RecordKind : std::uint8_t {
   armed,       ///< rank. Its paced simulators wait for their first release.
   missed,      ///< simulator; the time that was due. Its rank has paused for the operator.
   posted,      ///< signal; when the operator's tuple takes effect.
-  state,       ///< simulator; its time, its Simulator::State, the signal that it awaits.
+  state,       ///< simulator; the serial, then the fields of RollCall::Standing.
   answered,    ///< serial. Follows a rank's states.
   failure,     ///< exit status; text.
   warning,     ///< simulator; text.

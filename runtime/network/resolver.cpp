@@ -26,18 +26,18 @@ Instant Resolver::post(Tuple tuple) {
   return tuple.time;
 }
 
-void Resolver::refresh(Instant now, Model& model, const Inputs& values,
+void Resolver::refresh(Instant now, const GuardedModel& model, const Inputs& values,
                        const std::vector<Input>& inputs) {
   bool changed = false;
   for (std::size_t i = 0; i < commands_.size(); ++i) {
     const CommandPlan& command = own_.commands[i];
     Duration resolution;
     if (command.kind == CommandPlan::Kind::own_choice) {
-      resolution = std::max(model.resolution(command.index, now), Duration{});
+      resolution = std::max(model->resolution(command.index, now), Duration{});
     } else {
       const bool streamed = command.kind == CommandPlan::Kind::stream;
       resolution = from_seconds(
-          streamed ? inputs[command.index].value() : model.output(command.index, now, values),
+          streamed ? inputs[command.index].value() : model->output(command.index, now, values),
           command);
     }
     if (std::exchange(commands_[i], resolution) == resolution) continue;

@@ -1,6 +1,7 @@
 // The resolution in force for one signal, from its schedule and from those who command it.
 #pragma once
 
+#include "runtime/network/guarded_model.hpp"
 #include "runtime/network/input.hpp"
 
 namespace kpnsim {
@@ -14,7 +15,8 @@ class Resolver {
   bool commanded() const { return !commands_.empty(); }
   /// Takes each command as it stands at `now`, and tells root of those that are new. Their streams
   /// must cover `now`.
-  void refresh(Instant now, Model& model, const Inputs& values, const std::vector<Input>& inputs);
+  void refresh(Instant now, const GuardedModel& model, const Inputs& values,
+               const std::vector<Input>& inputs);
 
   /// Adds an operator's tuple, and tells root. No IE has yet started at or after its time, which is
   /// moved on if another has it. Returns that time.

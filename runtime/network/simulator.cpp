@@ -14,7 +14,7 @@ bool is_stream(const CommandPlan& command) { return command.kind == CommandPlan:
 Simulator::Simulator(Plan& plan, std::size_t index, Network& network)
     : plan_(plan),
       own_(plan.simulators[index]),
-      model_(*plan.simulators[index].model),
+      model_(*plan.simulators[index].model, network.handover()),
       network_(network),
       index_(index),
       values_(own_.inputs.empty() ? 0 : own_.inputs.back().slot + own_.inputs.back().elements),
@@ -71,7 +71,7 @@ bool Simulator::start() {
   if (!std::ranges::all_of(own_.start_reads, [this](std::size_t i) { return read(i); })) {
     return false;
   }
-  model_.start(inputs());
+  model_->start(inputs());
   if (own_.publishes_to_start) {
     for (Output& output : outputs_) publish(output);
   }
@@ -126,8 +126,11 @@ void Simulator::advance() {
   next_ = plan_.stop;
   for (const Output& output : outputs_) next_ = std::min(next_, output.due());
   for (const Input* input : bounding_) next_ = std::min(next_, input->end());
-  if (has_edges_) next_ = std::clamp(model_.next_switch(now_).at, now_ + Duration{1}, next_);
-  model_.advance(now_, next_, inputs());
+  if (has_edges_) {
+    const Instant edge = model_->next_switch(now_).at;
+    next_ = std::clamp(edge, now_ + Duration{1}, next_);
+  }
+  model_->advance(now_, next_, inputs());
   const Instant from = std::exchange(now_, next_);
   for (Input* input : sloped_) input->follow(now_, plan_.timebase);
   if (!open_.empty()) end_open_events(from);
@@ -186,7 +189,7 @@ Simulator::State Simulator::finish() {
   // Only after an early end is any signal still open. Past the horizon its value does not matter.
   const Inputs last = inputs();
   for (Output& output : outputs_) output.close(now_, ends_run_ ? &last : nullptr);
-  model_.finish();
+  model_->finish();
   answer_watches(Instant::never());
   return state_ = State::finished;
 }

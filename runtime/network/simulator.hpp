@@ -62,8 +62,9 @@ class Simulator {
   std::size_t awaited_signal() const {
     return state_ == State::starved ? own_.inputs[awaited_input_].signal.value_or(0) : 0;
   }
+  const GuardedModel& model() const { return model_; }
   std::size_t index() const { return index_; }
-  Instant now() const { return now_; }
+  const Instant& now() const { return now_; }
   std::uint64_t steps() const { return steps_; }
   std::uint64_t events() const;
 
@@ -93,7 +94,7 @@ class Simulator {
 
   const Plan& plan_;
   const SimulatorPlan& own_;
-  Model& model_;
+  GuardedModel model_;
   Network& network_;
   std::size_t index_;
 

@@ -4,7 +4,7 @@
 
 #include <cstring>
 
-#include "runtime/network/planned_run.hpp"
+#include "runtime/network/seat.hpp"
 #include "runtime/text/diagnostics.hpp"
 #include "runtime/time/units.hpp"
 
@@ -25,65 +25,16 @@ constexpr int most_messages_at_once = 256;
 /// A rank that is behind the clock still sees to its mail.
 constexpr int most_releases_at_once = 64;
 
-/// Unwinds a model out of Run::poll(). Not a std::exception, so that models do not catch it.
-struct Stopped {};
+/// A model that keeps the main thread for this long brings in the deputy.
+constexpr Clock::duration deputy_interval = 100ms;
+constexpr Clock::duration deputy_interval_at_work = 5ms;
+/// For the models to return and unload, once the trace is closed.
+constexpr Clock::duration time_to_leave_after_failure = 1500ms;
+constexpr Clock::duration time_to_leave = 5min;
 
 double seconds(Clock::duration duration) { return std::chrono::duration<double>(duration).count(); }
 
 }  // namespace
-
-/// A simulator's place on this rank: the Run that its model sees, and its share of the time.
-class Worker::Seat final : public PlannedRun {
- public:
-  Seat(Worker& worker, Simulator& simulator)
-      : PlannedRun(worker.plan_, simulator.index(), worker.options_.output_folder),
-        worker_(worker),
-        simulator_(simulator) {}
-
-  void report_change(std::size_t output, Instant at, double value) override {
-    simulator_.report_change(output, at, value);
-  }
-  void end_run(Instant at, std::string_view reason) override {
-    const Instant end = simulator_.end_run(at);
-    if (end == stop()) return;
-    tell_root(RecordKind::reason, reason);
-    worker_.mail_.to(root_rank).add(RecordKind::ending, simulator_.index(), {to_word(end)});
-  }
-
-  void warn(std::string_view text) override { tell_root(RecordKind::warning, text); }
-  void print(std::string_view text) override { tell_root(RecordKind::print, text); }
-  void note_version(std::string_view library, std::string_view version) override {
-    tell_root(RecordKind::version, fmt::format("{}\n{}", library, version));
-  }
-
-  std::optional<std::string> read_line() override {
-    Mail& mail = worker_.mail_;
-    mail.to(root_rank).add(RecordKind::question, static_cast<std::size_t>(mail.rank()));
-    for (worker_.awaiting_answer_ = true; worker_.awaiting_answer_;) attend(true);
-    return std::move(worker_.answer_);
-  }
-
-  void poll() override { attend(false); }
-
-  Clock::duration compute{};
-  Clock::duration last_turn = longest_turn;
-  std::optional<Clock::time_point> finished;
-
- private:
-  void tell_root(RecordKind kind, std::string_view text) {
-    worker_.mail_.to(root_rank).add_text(kind, simulator_.index(), text);
-  }
-
-  void attend(bool idle) {
-    worker_.now_ = Clock::now();
-    worker_.attend(idle);
-    while (worker_.paused_ && !worker_.stopping_) worker_.attend(true);
-    if (worker_.stopping_) throw Stopped{};
-  }
-
-  Worker& worker_;
-  Simulator& simulator_;
-};
 
 Worker::Worker(Plan& plan, const Placement& placement, Mail& mail, Supervisor* supervisor,
                WorkerOptions options)
@@ -104,39 +55,52 @@ Worker::Worker(Plan& plan, const Placement& placement, Mail& mail, Supervisor* s
 
 Worker::~Worker() {
   // A model may use its Run to the last.
-  for (SimulatorPlan& simulator : plan_.simulators) simulator.model.reset();
+  for (std::size_t i = 0; i < seats_.size(); ++i) {
+    std::optional<Suspicion> suspicion;
+    if (seats_[i]) suspicion.emplace(seats_[i]->suspect);
+    plan_.simulators[i].model.reset();
+  }
 }
 
 Outcome Worker::run() {
   began_ = now_ = Clock::now();
+  if (options_.owns_process) {
+    inquest_.emplace();
+    deputy_.emplace(deputy_interval, [this] { return stand_in(); });
+  }
   load();
   while (!outcome_) {
     if (pacer_) release_due();
     if (can_run()) take_turns();
-    if (phase_ != Phase::done && (stopping_ || (phase_ == Phase::running && unfinished_ == 0))) {
-      report();
-    }
+    report_if_over();
     attend(!can_run());
   }
+  inquest_.reset();
   return *outcome_;
 }
 
+bool Worker::load(Simulator& simulator) {
+  Seat& seat = *seats_[simulator.index()];
+  const Seat::Turn turn(seat, Clock::now());
+  try {
+    load_model(*GuardedModel::Call(simulator.model()), seat);
+    seat.poll();
+    return true;
+  } catch (const Stopped&) {
+    // Whoever stopped the run has said why.
+  } catch (const InputError& error) {
+    fail(exit_refused, error.what());
+  } catch (...) {
+    fail(exit_refused,
+         diagnostic(seat.place(),
+                    fmt::format("\"{}\" cannot load: {}", seat.name(), what_was_thrown()), ""));
+  }
+  return false;
+}
+
 void Worker::load() {
-  for (const Simulator& simulator : network_.simulators()) {
-    Seat& seat = *seats_[simulator.index()];
-    try {
-      load_model(*plan_.simulators[simulator.index()].model, seat);
-      seat.poll();
-    } catch (const Stopped&) {
-      return;
-    } catch (const InputError& error) {
-      return fail(exit_refused, error.what());
-    } catch (...) {
-      return fail(
-          exit_refused,
-          diagnostic(seat.place(),
-                     fmt::format("\"{}\" cannot load: {}", seat.name(), what_was_thrown()), ""));
-    }
+  for (Simulator& simulator : network_.simulators()) {
+    if (!load(simulator)) return;
   }
   while (pacer_ && !pacer_->knows_the_time() && !stopping_) attend(true);
   mail_.to(root_rank).add(RecordKind::loaded, static_cast<std::size_t>(mail_.rank()));
@@ -180,6 +144,8 @@ void Worker::give_turn(Simulator& simulator, Clock::duration longest) {
   Seat& seat = *seats_[simulator.index()];
   auto state = Simulator::State::held;
   try {
+    const Seat::Turn turn(seat, start);
+    const Suspicion suspicion(seat.suspect);
     state = simulator.take_turn(start + longest);
   } catch (const Stopped&) {
     // Whoever stopped the run has said why.
@@ -218,13 +184,63 @@ void Worker::answer_miss(std::size_t simulator, const Pacer::Miss& miss) {
 void Worker::answer_query(std::size_t serial) {
   for (const Simulator& simulator : network_.simulators()) {
     mail_.to(root_rank).add(RecordKind::state, simulator.index(),
-                            {to_word(simulator.now()), static_cast<Word>(simulator.state()),
-                             simulator.awaited_signal()});
+                            {serial, to_word(simulator.now()), static_cast<Word>(simulator.state()),
+                             simulator.awaited_signal(),
+                             static_cast<Word>(seats_[simulator.index()]->turn_so_far().count())});
   }
   mail_.to(root_rank).add(RecordKind::answered, serial);
 }
 
 void Worker::attend(bool idle) {
+  attended_.store(true, std::memory_order_relaxed);
+  handle_mail(idle);
+  if (options_.vigil && phase_ == Phase::running && !stopping_) {
+    if (const auto failure = options_.vigil(now_)) fail(exit_failed, *failure);
+  }
+}
+
+Clock::duration Worker::stand_in() {
+  if (Clock::now() >= leave_by_.load()) {
+    if (final_status_ == exit_done)
+      fmt::print(stderr, "warning: the run is complete, but a model did not unload\n");
+    end_process(final_status_);
+  }
+  Clock::duration wait = deputy_interval;
+  if (attended_.exchange(false)) return wait;
+  network_.handover().borrow([&] {
+    now_ = Clock::now();
+    handle_mail(false);
+    report_if_over();
+    mail_.flush();
+    wait = deputy_interval_at_work;
+  });
+  return wait;
+}
+
+void Worker::report_crash(Inquest& inquest) {
+  inquest.goes_on();
+  if (std::exchange(crash_reported_, true)) return;
+  Crash crash = *inquest.crash();
+  auto& simulators = network_.simulators();
+  if (crash.suspect.name.empty() && (simulators.size() == 1 || (crash.sent && !simulators.empty())))
+    crash.suspect = seats_[simulators.back().index()]->suspect;
+  fail(crash.status(), crash.message());
+  mail_.flush();
+  if (supervisor_ == nullptr) inquest.passed_on();
+}
+
+void Worker::conclude(Outcome outcome) {
+  stopping_ = true;
+  outcome_ = outcome;
+  // Nothing in a process that has crashed can be trusted to unload.
+  if (crash_reported_) end_process(std::max<int>(outcome.status, exit_failed));
+  final_status_ = outcome.status;
+  leave_by_ =
+      Clock::now() + (outcome.status == exit_done ? time_to_leave : time_to_leave_after_failure);
+}
+
+void Worker::handle_mail(bool idle) {
+  if (inquest_ && inquest_->crash() != nullptr) report_crash(*inquest_);
   if (phase_ == Phase::running && (trace_.full() || now_ >= next_feed_)) {
     trace_.send(network_.earliest());
     next_feed_ = now_ + feed_interval;
@@ -243,9 +259,6 @@ void Worker::attend(bool idle) {
       ++i;
   }
   if (supervisor_ != nullptr) supervisor_->tick(now_);
-  if (options_.vigil && phase_ == Phase::running && !stopping_) {
-    if (const auto failure = options_.vigil(now_)) fail(exit_failed, *failure);
-  }
   const int signal = options_.interrupt != nullptr ? options_.interrupt->load() : 0;
   if (signal != 0 && !stopping_) {
     fail(exit_signal_base + signal, fmt::format("stopped by a signal: {}", strsignal(signal)));
@@ -292,8 +305,7 @@ void Worker::accept(const Record& record) {
       stopping_ = true;
       break;
     case RecordKind::exit:
-      stopping_ = true;
-      outcome_ = Outcome{static_cast<int>(record.id), record.payload[0] != 0};
+      conclude({static_cast<int>(record.id), record.payload[0] != 0});
       break;
     default:
       network_.accept(record);
@@ -306,15 +318,21 @@ void Worker::fail(int status, std::string_view message) {
   stopping_ = true;
 }
 
+void Worker::report_if_over() {
+  if (phase_ != Phase::done && (stopping_ || (phase_ == Phase::running && unfinished_ == 0)))
+    report();
+}
+
 void Worker::report() {
   if (phase_ == Phase::running) {
     trace_.send(network_.earliest());
     for (const Simulator& simulator : network_.simulators()) {
       const Seat& seat = *seats_[simulator.index()];
-      const Clock::duration wait = seat.finished.value_or(Clock::now()) - began_ - seat.compute;
+      const Clock::duration compute = seat.compute + seat.turn_so_far();
+      const Clock::duration wait = seat.finished.value_or(Clock::now()) - began_ - compute;
       mail_.to(root_rank).add(RecordKind::account, simulator.index(),
-                              {simulator.steps(), simulator.events(),
-                               to_word(seconds(seat.compute)), to_word(seconds(wait))});
+                              {simulator.steps(), simulator.events(), to_word(seconds(compute)),
+                               to_word(seconds(wait))});
       if (!pacer_) continue;
       const Lateness late = pacer_->lateness(simulator.index());
       mail_.to(root_rank).add(

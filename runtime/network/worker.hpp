@@ -3,12 +3,13 @@
 
 #include <atomic>
 
+#include "runtime/failure/crash.hpp"
+#include "runtime/failure/exit_status.hpp"
+#include "runtime/failure/ticker.hpp"
 #include "runtime/network/network.hpp"
 #include "runtime/realtime/pacer.hpp"
 
 namespace kpnsim {
-
-enum ExitStatus : int { exit_done = 0, exit_failed = 1, exit_refused = 2, exit_signal_base = 128 };
 
 struct Outcome {
   int status = exit_done;
@@ -37,6 +38,9 @@ struct WorkerOptions {
   Vigil vigil = {};
   /// For a paced run.
   WallClock* clock = nullptr;
+  /// The process is this run's alone. So a thread stands in while a model keeps the main one, and
+  /// ends the process if the model has crashed or does not let go after the run.
+  bool owns_process = false;
 };
 
 class Worker {
@@ -54,6 +58,7 @@ class Worker {
   enum class Phase { loading, running, done };
 
   void load();
+  bool load(Simulator& simulator);
   void take_turns();
   /// Gives their turns to the paced simulators whose time has come.
   void release_due();
@@ -64,6 +69,13 @@ class Worker {
   Clock::duration slack(Clock::duration limit);
   /// Sends, receives, and does what is due. Waits for a message if `idle`.
   void attend(bool idle);
+  /// The part of attend() that the deputy may do too.
+  void handle_mail(bool idle);
+  /// One round of the deputy. Returns the time until the next.
+  Clock::duration stand_in();
+  void report_crash(Inquest& inquest);
+  void conclude(Outcome outcome);
+  void report_if_over();
   void accept(const Record& record);
   bool may_run();
   bool can_run() { return may_run() && network_.any_ready(); }
@@ -90,6 +102,15 @@ class Worker {
   bool awaiting_answer_ = false;
   std::optional<std::string> answer_;
   std::optional<Outcome> outcome_;
+
+  std::optional<Inquest> inquest_;
+  bool crash_reported_ = false;
+  /// The main thread sets it whenever it attends, and the deputy clears it.
+  std::atomic<bool> attended_ = true;
+  /// Set with the outcome: when the deputy is to end the process, and with what.
+  std::atomic<Clock::time_point> leave_by_ = Clock::time_point::max();
+  std::atomic<int> final_status_ = exit_done;
+  std::optional<Ticker> deputy_;
 };
 
 }  // namespace kpnsim

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "runtime/failure/crash.hpp"
 #include "runtime/job/job_file.hpp"
 #include "runtime/job/keys.hpp"
 #include "runtime/plan/catalogue.hpp"
@@ -49,6 +50,8 @@ std::vector<Ports> create_models(Plan& plan, std::vector<Instance>& instances,
     simulator.name = instance.table.name;
     simulator.model_name = model.text();
     simulator.place = instance.table.name_place;
+    const Suspect suspect{instance.table.name};
+    const Suspicion suspicion(suspect);
     simulator.model = catalogue.create(instance.table, model, ports.emplace_back());
     simulator.needs_inputs_to_start = ports.back().needs_inputs_to_start;
     parts.emplace_back();

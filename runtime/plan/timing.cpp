@@ -78,6 +78,8 @@ JobTiming read_job_timing(const Node& job) {
                        "add clock = \"realtime\", \"tai\" or a PTP device");
     }
   }
+  if (const Node* limit = job_keys().find(job, "wall_limit"))
+    timing.wall_limit = std::chrono::milliseconds(limit->positive_duration({1, 1000}).ticks);
   const Node& stop = job_keys().get(job, "stop");
   const Timebase timebase = job_keys().get(job, "tick").tick();
   if (timing.paced() &&

@@ -34,6 +34,7 @@ struct JobTiming {
   /// What that clock reads at t = 0.
   std::optional<std::chrono::nanoseconds> start;
   Place start_place;
+  std::optional<std::chrono::milliseconds> wall_limit;
 
   bool paced() const { return factor > 0; }
 };

@@ -1,4 +1,5 @@
 #include "runtime/replay/replay.hpp"
+#include "runtime/failure/handover.hpp"
 
 #include <fmt/format.h>
 
@@ -11,7 +12,7 @@ namespace {
 
 constexpr std::size_t words_between_polls = 1 << 16;
 
-class Replay final : public Model {
+class Replay final : public Model, public UsesRuntimeLibraries {
  public:
   explicit Replay(SimulatorSetup& setup)
       : timebase_(setup.timebase()),

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cstring>
 
 #include "runtime/root/summary.hpp"
 #include "runtime/time/units.hpp"
@@ -14,7 +15,7 @@ using namespace std::chrono_literals;
 
 constexpr Clock::duration tick_interval = 10ms;
 constexpr Clock::duration flush_interval = 1s;
-constexpr Clock::duration grace_after_failure = 3s;
+constexpr Clock::duration grace_after_failure = 2s;
 /// mpirun follows SIGTERM with SIGKILL after a second.
 constexpr Clock::duration grace_after_signal = 600ms;
 
@@ -28,9 +29,12 @@ Root::Root(const Plan& plan, const Placement& placement, Mail& mail, Terminal& t
       terminal_(terminal),
       trace_path_(std::move(trace_path)),
       versions_{{"kpnsim", KPNSIM_VERSION}, {"compiler", __VERSION__}},
+      stalls_(plan, placement, mail),
       progress_(static_cast<std::size_t>(mail.size()), plan.stop),
       accounts_(plan.simulator_count()) {
   for (const int rank : placement) progress_[static_cast<std::size_t>(rank)] = Instant{};
+  for (std::size_t rank = 0; rank < progress_.size(); ++rank) working_.insert(rank);
+  stalls_.excuse(launched_);
   for (const std::string& warning : plan.warnings) terminal_.notice(warning);
   try {
     if (plan.timing.paced()) master_.emplace(plan, clock, mail);
@@ -50,15 +54,21 @@ void Root::with_trace(Operation operation) {
   if (!trace_) return;
   try {
     operation(*trace_);
+    if (const int error = trace_->shortage()) lose_rows(std::strerror(error));
   } catch (const std::exception& error) {
     trace_.reset();
-    std::string message = fmt::format(
-        "cannot write the trace \"{}\": {}\n  free some space, record fewer signals with "
-        "job.record, or choose another disk with --trace",
-        trace_path_.string(), error.what());
-    if (failure_) terminal_.notice(message);
-    fail(exit_failed, std::move(message));
+    lose_rows(error.what());
   }
+}
+
+void Root::lose_rows(std::string_view cause) {
+  if (std::exchange(rows_lost_, true)) return;
+  std::string message = fmt::format(
+      "cannot write the trace \"{}\": {}\n  free some space, record fewer signals with "
+      "job.record, or choose another disk with --trace",
+      trace_path_.string(), cause);
+  if (failure_) terminal_.notice(message);
+  fail(exit_failed, std::move(message));
 }
 
 void Root::accept(const Record& record) {
@@ -85,6 +95,7 @@ void Root::accept(const Record& record) {
     case RecordKind::state:
     case RecordKind::answered:
       if (desk_) desk_->accept(record);
+      stalls_.accept(record);
       break;
     case RecordKind::lateness:
       if (record.id >= accounts_.size()) break;
@@ -116,7 +127,8 @@ void Root::accept(const Record& record) {
                               record.number(3)};
       break;
     case RecordKind::done:
-      if (++done_ == mail_.size()) end();
+      working_.erase(record.id);
+      if (working_.empty()) end();
       break;
     case RecordKind::failure:
       fail(static_cast<int>(record.id), std::string(record.text()));
@@ -151,6 +163,7 @@ void Root::tick(Clock::time_point now) {
   answer_questions();
   if (desk_) desk_->tick(now);
   if (asking_) hear_operator();
+  watch_the_clock(now);
   if (!trace_) return;
   if (!paused_)
     terminal_.progress(plan_.timebase.seconds(earliest()), plan_.timebase.seconds(plan_.stop),
@@ -174,10 +187,46 @@ void Root::resume() {
   mail_.tell_all(RecordKind::resume);
 }
 
-void Root::stop() {
+void Root::stop() { interrupt("stopped by the operator"); }
+
+void Root::interrupt(std::string message) {
   if (failure_) return;
-  fail(exit_failed, "stopped by the operator");
+  fail(exit_failed, std::move(message));
   if (failure_) failure_->interrupted = true;
+}
+
+void Root::watch_the_clock(Clock::time_point now) {
+  const auto& limit = plan_.timing.wall_limit;
+  if (limit && std::chrono::floor<std::chrono::milliseconds>(now - launched_) >= *limit) {
+    return interrupt(fmt::format("stopped after {} of wall time, by job.wall_limit",
+                                 format_seconds(std::chrono::duration<double>(*limit).count())));
+  }
+  if (paused_ || !questions_.empty()) return stalls_.excuse(now);
+  const auto stall = stalls_.tick(now, earliest());
+  if (!stall) return;
+  stall->deadlock ? fail(exit_failed, stall->report)
+                  : terminal_.notice("warning: " + stall->report);
+}
+
+std::string Root::name_silent_ranks() const {
+  constexpr std::size_t most_named = 3;
+  std::string text;
+  std::size_t named = 0;
+  for (const std::size_t rank : working_) {
+    if (named++ == most_named)
+      return text + fmt::format("\n  nor did {} more", working_.size() - most_named);
+    std::vector<std::string_view> names;
+    for (std::size_t s = 0; s < placement_.size(); ++s) {
+      if (placement_[s] == static_cast<int>(rank)) names.push_back(plan_.simulators[s].name);
+    }
+    text += fmt::format(
+        "\n  rank {} did not answer: it may have been killed, as for want of memory", rank);
+    if (names.empty()) continue;
+    text += fmt::format("; its simulator \"{}\"{} had reached {}", names.front(),
+                        names.size() > 1 ? fmt::format(" and {} more", names.size() - 1) : "",
+                        format_seconds(plan_.timebase.seconds(progress_[rank])));
+  }
+  return text;
 }
 
 void Root::ask_operator(Instant due) {
@@ -235,7 +284,13 @@ void Root::end() {
   desk_.reset();
   Ending ending{"complete", "", earliest(),
                 std::chrono::duration<double>(Clock::now() - began_).count()};
+  TraceWriter* writer = nullptr;
+  with_trace([&](TraceSink& trace) {
+    writer = &trace.drain();
+    ending.reached = std::min(ending.reached, writer->kept_until());
+  });
   if (failure_) {
+    failure_->message += name_silent_ranks();
     ending.status = failure_->interrupted ? "interrupted" : "failed";
     ending.message = failure_->message;
   } else if (early_end_) {
@@ -246,7 +301,12 @@ void Root::end() {
     for (const auto& entry : early_end_->reasons) ending.ended_by.push_back(entry.first);
     terminal_.notice(ending.message);
   }
-  with_trace([&](TraceSink& trace) { trace.close(accounts_, ending); });
+  try {
+    if (writer != nullptr) writer->close(accounts_, ending);
+  } catch (const std::exception& error) {
+    trace_.reset();
+    lose_rows(error.what());
+  }
 
   if (!failure_) {
     terminal_.summary(format_summary(plan_, placement_, accounts_, ending, mail_.size()) +
@@ -260,7 +320,7 @@ void Root::end() {
   }
   trace_.reset();
   const auto status = static_cast<std::size_t>(failure_ ? failure_->status : exit_done);
-  mail_.tell_all(RecordKind::exit, status, {done_ == mail_.size() ? 1U : 0U});
+  mail_.tell_all(RecordKind::exit, status, {working_.empty() ? 1U : 0U});
 }
 
 void Root::fail(int status, std::string message) {

@@ -1,9 +1,12 @@
 // Root starts and ends the run, keeps the trace and speaks to the user. No event passes through it.
 #pragma once
 
+#include <set>
+
 #include "runtime/control/desk.hpp"
 #include "runtime/network/worker.hpp"
 #include "runtime/root/master_clock.hpp"
+#include "runtime/root/stall_watch.hpp"
 #include "runtime/root/terminal.hpp"
 #include "runtime/root/tuple_store.hpp"
 #include "runtime/trace/trace_sink.hpp"
@@ -47,9 +50,15 @@ class Root final : public Supervisor, private Controls {
   void begin();
   void end();
   void fail(int status, std::string message);
+  /// Ends the run for a reason that is no fault of the job's.
+  void interrupt(std::string message);
+  void watch_the_clock(Clock::time_point now);
+  /// Lines about the ranks that have not reported.
+  std::string name_silent_ranks() const;
   /// Does something to the trace, if it is open, and fails the run if that throws.
   template <class Operation>
   void with_trace(Operation operation);
+  void lose_rows(std::string_view cause);
   void answer_questions();
 
   Instant earliest() const;
@@ -64,10 +73,13 @@ class Root final : public Supervisor, private Controls {
   std::optional<Desk> desk_;
   Versions versions_;
   TupleStore tuples_;
+  StallWatch stalls_;
 
   int loaded_ = 0;
-  int done_ = 0;
+  /// The ranks that have yet to report.
+  std::set<std::size_t> working_;
   bool ended_ = false;
+  bool rows_lost_ = false;
   bool paused_ = false;
   /// It has paused for a missed deadline, and also takes an answer from the terminal.
   bool asking_ = false;
@@ -80,6 +92,7 @@ class Root final : public Supervisor, private Controls {
   std::vector<Account> accounts_;
   /// The ranks that wait for a line from the user.
   std::deque<int> questions_;
+  Clock::time_point launched_ = Clock::now();
   Clock::time_point began_;
   Clock::time_point next_tick_;
   Clock::time_point next_flush_;

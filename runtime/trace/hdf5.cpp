@@ -128,7 +128,7 @@ Handle create_table(hid_t parent, const char* name, std::span<const Column> colu
   const PackedRows packed = pack(columns);
   const hsize_t rows = columns.front().rows;
   if (extensible) {
-    Handle table = create_series(parent, name, packed.type, 64);
+    Handle table = create_series(parent, name, packed.type, table_chunk_rows);
     append_rows(table, packed.type, 0, rows, packed.bytes.data());
     return table;
   }
@@ -174,7 +174,12 @@ void append_rows(hid_t series, hid_t type, hsize_t written, hsize_t count, const
   const Handle in_file(H5Dget_space(series));
   check(H5Sselect_hyperslab(in_file, H5S_SELECT_SET, &written, nullptr, &count, nullptr));
   const Handle in_memory(H5Screate_simple(1, &count, nullptr));
-  check(H5Dwrite(series, type, in_memory, in_file, H5P_DEFAULT, rows));
+  try {
+    check(H5Dwrite(series, type, in_memory, in_file, H5P_DEFAULT, rows));
+  } catch (const std::runtime_error&) {
+    H5Dset_extent(series, &written);  // or rows that were never written would read as data
+    throw;
+  }
 }
 
 void read_rows(hid_t series, hid_t type, hsize_t first, hsize_t count, void* rows) {

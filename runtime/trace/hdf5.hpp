@@ -46,6 +46,9 @@ void write_attribute(hid_t owner, const char* name, double value);
 void write_attribute(hid_t owner, const char* name, const std::string& value);
 void write_text(hid_t parent, const char* name, const std::string& text);
 
+/// Of a table that grows.
+constexpr hsize_t table_chunk_rows = 64;
+
 /// One named value for each row of a small table.
 struct Column {
   Column(const char* column_name, std::span<const std::int64_t> values);

@@ -54,6 +54,11 @@ void Series::write() {
   gathered_.clear();
 }
 
+void Series::give_up() {
+  if (!given_up_at_) given_up_at_ = to_instant(gathered_[elements_]);
+  gathered_.clear();
+}
+
 std::vector<Word> Series::row(std::size_t index) const {
   std::vector<Word> words(row_words_);
   hdf5::read_rows(dataset_, type_, index, 1, words.data());

@@ -15,16 +15,26 @@ class Series {
   Series(hid_t group, const Plan& plan, const SignalPlan& signal);
   void open(hid_t file) { dataset_ = hdf5::open_dataset(file, "signals/" + signal_.name); }
 
-  void append(Event event) {
+  /// Returns whether it has gathered all that it can, and must be written or given up.
+  bool append(Event event) {
     const Instant end = std::min(to_instant(event[0]), plan_.stop);
     const std::size_t slopes = 1 + elements_;
     for (std::size_t i = 1; i < slopes; ++i) gathered_.push_back(event[i]);
     gathered_.push_back(to_word(std::exchange(next_start_, end)));
     gathered_.push_back(to_word(end));
     for (std::size_t i = slopes; i < event.size(); ++i) gathered_.push_back(event[i]);
-    if (gathered_.size() == room_) write();
+    return gathered_.size() == room_;
+  }
+  bool has_gathered() const { return !gathered_.empty(); }
+  /// By how much write() makes the file grow.
+  std::size_t bytes_needed() const {
+    return written_ % chunk_ == 0 ? chunk_ * row_words_ * sizeof(Word) : 0;
   }
   void write();
+  /// Drops what is gathered. Nothing may be written afterwards, as it would leave a gap.
+  void give_up();
+  /// The end of its last row, if it has been given up.
+  const std::optional<Instant>& given_up_at() const { return given_up_at_; }
 
   /// Cuts a written signal back to an earlier stop. Its closing IE has the last values written if
   /// `is_final`, and otherwise those that it had at that time.
@@ -45,6 +55,7 @@ class Series {
   /// The count of gathered words that completes a chunk.
   std::size_t room_;
   Instant next_start_;
+  std::optional<Instant> given_up_at_;
 };
 
 }  // namespace kpnsim

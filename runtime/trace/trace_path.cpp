@@ -2,11 +2,14 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
+#include <sys/file.h>
 #include <unistd.h>
 
 #include <cstring>
+#include <thread>
 
 #include "runtime/trace/hdf5_reading.hpp"
+#include "runtime/transport/descriptor.hpp"
 
 namespace kpnsim {
 namespace {
@@ -77,6 +80,12 @@ TracePath::~TracePath() {
 }
 
 void TracePath::move_into_place() {
+  // Two runs that start together take turns, so that the second finds the first one's trace. Some
+  // other program may hold the folder for long, and is not waited for.
+  const Descriptor folder(open(target_.parent_path().c_str(), O_DIRECTORY | O_CLOEXEC));
+  for (int tries = 0;
+       tries < 100 && flock(folder.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK; ++tries)
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
   check_replaceable(target_);
   if (rename(draft_.c_str(), target_.c_str()) != 0) throw std::runtime_error(std::strerror(errno));
   draft_.clear();

@@ -20,6 +20,7 @@ class TracePath {
   ~TracePath();
 
   const std::filesystem::path& draft() const { return draft_; }
+  int descriptor() const { return lock_; }
   void move_into_place();
 
  private:

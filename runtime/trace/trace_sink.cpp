@@ -79,11 +79,12 @@ void TraceSink::join() {
   thread_.join();
 }
 
-void TraceSink::close(const std::vector<Account>& accounts, const Ending& ending) {
+TraceWriter& TraceSink::drain() {
   join();
   if (failure_) std::rethrow_exception(failure_);
+  gathered_.flush = true;
   write(gathered_);
-  writer_.close(accounts, ending);
+  return writer_;
 }
 
 }  // namespace kpnsim

@@ -24,7 +24,9 @@ class TraceSink {
   /// Hands what has gathered to the thread, if that is free. Never waits.
   void pass_on();
   void flush();
-  void close(const std::vector<Account>& accounts, const Ending& ending);
+  int shortage() const { return writer_.shortage(); }
+  /// Writes all that is left, and returns the writer, for closing.
+  TraceWriter& drain();
 
  private:
   struct Load {

@@ -2,7 +2,10 @@
 
 #include <algorithm>
 #include <array>
+#include <atomic>
+#include <cmath>
 
+#include "runtime/trace/headroom.hpp"
 #include "runtime/trace/provenance.hpp"
 #include "runtime/trace/series.hpp"
 #include "runtime/trace/trace_path.hpp"
@@ -89,11 +92,40 @@ auto lateness_columns(const Plan& plan, const std::vector<Account>& accounts) {
 
 struct TraceWriter::Open {
   Open(const std::filesystem::path& target, const Plan& job, const Placement& ranks)
-      : plan(job), placement(ranks), path(target) {}
+      : plan(job),
+        placement(ranks),
+        path(target),
+        headroom(path.descriptor()),
+        most_unflushed(256 + static_cast<std::size_t>(2 * std::sqrt(job.signals.size()))) {}
+
+  bool has_room(std::size_t bytes) {
+    haddr_t end = 0;
+    check(H5Fget_eoa(file, &end));
+    const int error = bytes > 0 ? headroom.reserve(end + bytes) : 0;
+    if (error != 0) shortage = error;
+    return error == 0;
+  }
+
+  void write(Series& signal) {
+    if (signal.given_up_at() || !has_room(signal.bytes_needed())) return signal.give_up();
+    signal.write();
+    if (++unflushed == most_unflushed) flush_file();
+  }
+
+  void flush_file() {
+    check(H5Fflush(file, H5F_SCOPE_LOCAL));
+    unflushed = 0;
+  }
 
   const Plan& plan;
   const Placement& placement;
   TracePath path;
+  Headroom headroom;
+  std::atomic<int> shortage = 0;
+  /// A flush takes a time that grows with the square of the datasets that have changed, and with
+  /// the number of all of them.
+  std::size_t most_unflushed;
+  std::size_t unflushed = 0;
   Handle file;
   Handle simulators;
   Handle outcome;
@@ -144,20 +176,35 @@ TraceWriter::TraceWriter(const std::filesystem::path& path, const Plan& plan,
 
 TraceWriter::~TraceWriter() = default;
 
-void TraceWriter::append(std::size_t signal, Event event) { open_->series[signal]->append(event); }
+void TraceWriter::append(std::size_t signal, Event event) {
+  Series& series = *open_->series[signal];
+  if (series.append(event)) open_->write(series);
+}
 
-void TraceWriter::append(const std::vector<IssuedTuple>& tuples) { open_->tuples->append(tuples); }
+void TraceWriter::append(const std::vector<IssuedTuple>& tuples) {
+  if (tuples.empty() || open_->shortage != 0) return;
+  if (open_->has_room(open_->tuples->bytes_needed(tuples.size()))) open_->tuples->append(tuples);
+}
 
 void TraceWriter::flush() {
   for (const auto& series : open_->series) {
-    if (series) series->write();
+    if (series && series->has_gathered()) open_->write(*series);
   }
-  check(H5Fflush(open_->file, H5F_SCOPE_LOCAL));
+  open_->flush_file();
+}
+
+int TraceWriter::shortage() const { return open_->shortage; }
+
+Instant TraceWriter::kept_until() const {
+  Instant time = Instant::never();
+  for (const auto& series : open_->series) {
+    if (series) time = std::min(time, series->given_up_at().value_or(time));
+  }
+  return time;
 }
 
 void TraceWriter::close(const std::vector<Account>& accounts, const Ending& ending) {
   Open& open = *open_;
-  flush();
   if (!ending.ended_by.empty()) {
     for (std::size_t i = 0; i < open.series.size(); ++i) {
       const bool is_final =
@@ -170,13 +217,14 @@ void TraceWriter::close(const std::vector<Account>& accounts, const Ending& endi
   hdf5::rewrite_table(open.simulators, simulator_columns(open.plan, open.placement, accounts));
   hdf5::rewrite_table(open.lateness, lateness_columns(open.plan, accounts));
   hdf5::rewrite_table(open.outcome, outcome_columns(ending));
-  check(H5Fflush(open.file, H5F_SCOPE_LOCAL));
+  open.flush_file();
   open.series.clear();
   open.tuples.reset();
   open.simulators.close();
   open.lateness.close();
   open.outcome.close();
   open.file.close();
+  open.headroom.release();
   open_.reset();
 }
 

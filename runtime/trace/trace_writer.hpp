@@ -54,6 +54,11 @@ class TraceWriter {
   void append(const std::vector<IssuedTuple>& tuples);
   /// Makes all that was appended visible to readers, and safe from a kill.
   void flush();
+  /// Once the disk has had no room for some rows, the errno that says why. Safe on any thread.
+  int shortage() const;
+  /// The time up to which no signal has lost rows for that reason.
+  Instant kept_until() const;
+  /// After flush().
   void close(const std::vector<Account>& accounts, const Ending& ending);
 
  private:

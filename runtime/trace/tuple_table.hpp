@@ -11,6 +11,10 @@ class TupleTable {
   /// Creates the table, and leaves it closed.
   TupleTable(hid_t file, const Plan& plan);
   void open(hid_t file) { table_ = hdf5::open_dataset(file, "resolutions"); }
+  /// At most.
+  std::size_t bytes_needed(std::size_t tuples) const {
+    return (tuples + hdf5::table_chunk_rows) * (signal_width_ + issuer_width_ + 2 * sizeof(Word));
+  }
   void append(const std::vector<IssuedTuple>& tuples);
 
  private:

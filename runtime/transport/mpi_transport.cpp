@@ -339,7 +339,9 @@ class World final : public MpiTransport {
 std::unique_ptr<MpiTransport> MpiTransport::start() {
   const Launch launch = find_launch().value_or(Launch{});
   if (launch.by_srun && !launch.has_pmix && needs_pmix()) refuse_launch(launch);
-  MPI_Init(nullptr, nullptr);
+  // A second thread takes the main one's place during a model's long step.
+  int provided = 0;
+  MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
   // An MPI that does not know the launcher takes each process for a world of its own.
   int size = 0;
   MPI_Comm_size(MPI_COMM_WORLD, &size);

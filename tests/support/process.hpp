@@ -30,6 +30,7 @@ class Process {
   /// What it has written so far.
   std::string out() const { return read_file(streams_ / "out"); }
   std::string err() const { return read_file(streams_ / "err"); }
+  pid_t id() const { return id_; }
   void signal(int number) const;
   Finished wait();
 

@@ -157,14 +157,5 @@ TEST_F(Program, AKilledRunLeavesATraceThatOpensAndCanBeReplaced) {
   EXPECT_EQ(run_kpnsim(folder, {chain}).status, 0);
 }
 
-TEST_F(Program, ADiskThatFillsFailsTheRun) {
-  std::vector<std::string> command{"prlimit", "--fsize=2000000"};
-  for (const std::string& word : kpnsim_command({chain, "--set", "job.resolution=1us"}))
-    command.push_back(word);
-  const Finished finished = Process(command, folder.path()).wait();
-  EXPECT_EQ(finished.status, 1);
-  EXPECT_THAT(finished.err, HasSubstr("cannot write the trace \"chain.h5\": File too large"));
-}
-
 }  // namespace
 }  // namespace kpnsim::test
