@@ -3,46 +3,18 @@
 import os
 import re
 import statistics
-import subprocess
 import tempfile
-import time
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 import h5py
 import numpy as np
+from benchmark_failures import failures
+from benchmark_growth import memory, planning
+from measuring import TOP, kpnsim, timed
 from numpy.typing import NDArray
 
-TOP = Path(__file__).resolve().parent.parent
-KPNSIM = TOP / "build/kpnsim"
 SET_POINT = 23.44
-
-
-@dataclass
-class Timed:
-    seconds: float
-    peak_megabytes: float
-    output: str
-
-
-def timed(command: Sequence[str | Path]) -> Timed:
-    """Runs a command in the current folder; its time is that of the whole process."""
-    start = time.perf_counter()
-    done = subprocess.run(
-        ["/usr/bin/time", "--format=%M", "--output=peak", *command], capture_output=True, text=True
-    )
-    seconds = time.perf_counter() - start
-    if done.returncode != 0:
-        raise SystemExit(f"{' '.join(map(str, command))} failed:\n{done.stderr}")
-    return Timed(seconds, int(Path("peak").read_text()) / 1024, done.stdout)
-
-
-def kpnsim(job: str, *overrides: str, ranks: int | None = None) -> Timed:
-    """Runs a job of the project into trace.h5."""
-    launcher = [str(TOP / "scripts/launch"), str(ranks)] if ranks else []
-    sets = [word for override in overrides for word in ("--set", override)]
-    return timed([*launcher, KPNSIM, TOP / job, "--trace", "trace.h5", *sets])
 
 
 def values(signal: str) -> NDArray[np.float64]:
@@ -91,25 +63,6 @@ favours splitting.
 
 | run | seconds | speed-up |
 |---|---|---|
-{table}
-"""
-
-
-def memory() -> str:
-    rows = []
-    for name, job, stop in [
-        ("ngspice", "tests/cases/rc.toml", 2),
-        ("a fast source into a slower motor", "tests/cases/motor.toml", 50),
-    ]:
-        short, long = (kpnsim(job, f"job.stop={s}").peak_megabytes for s in (stop, 10 * stop))
-        rows.append(f"| {name} | `{job}` | {stop} s | {short:.1f} | {long / short:.2f} |")
-    table = "\n".join(rows)
-    return f"""## Memory
-
-Peak resident memory in one process, and its ratio at ten times the simulated time.
-
-| work | job | simulated | MB | ratio |
-|---|---|---|---|---|
 {table}
 """
 
@@ -225,7 +178,7 @@ minute to the next, so small differences mean nothing.
     ]
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        for measure in (counter, motor_study, releases, cpu, ensembles, memory):
+        for measure in (counter, motor_study, releases, cpu, ensembles, memory, planning, failures):
             sections.append(measure())
             print(sections[-1], flush=True)
     (TOP / "results/benchmarks.md").write_text("\n".join(sections))

@@ -1,0 +1,48 @@
+"""Runs commands for the benchmarks, in the current folder, and measures them."""
+
+import resource
+import subprocess
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+TOP = Path(__file__).resolve().parent.parent
+KPNSIM = TOP / "build/kpnsim"
+
+
+@dataclass
+class Timed:
+    seconds: float
+    cpu_seconds: float
+    peak_megabytes: float
+    output: str
+
+
+def cpu_of_children() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def timed(command: Sequence[str | Path]) -> Timed:
+    """Its times are those of the whole process."""
+    start, cpu = time.perf_counter(), cpu_of_children()
+    done = subprocess.run(
+        ["/usr/bin/time", "--format=%M", "--output=peak", *command], capture_output=True, text=True
+    )
+    seconds = time.perf_counter() - start
+    if done.returncode != 0:
+        raise SystemExit(f"{' '.join(map(str, command))} failed:\n{done.stderr}")
+    megabytes = int(Path("peak").read_text()) / 1024
+    return Timed(seconds, cpu_of_children() - cpu, megabytes, done.stdout)
+
+
+def kpnsim_command(job: str | Path, *overrides: str, ranks: int | None = None) -> list[str | Path]:
+    """Runs a job, named from the project's top, into trace.h5."""
+    launcher = [str(TOP / "scripts/launch"), str(ranks)] if ranks else []
+    sets = [word for override in overrides for word in ("--set", override)]
+    return [*launcher, KPNSIM, TOP / job, "--trace", "trace.h5", *sets]
+
+
+def kpnsim(job: str | Path, *overrides: str, ranks: int | None = None) -> Timed:
+    return timed(kpnsim_command(job, *overrides, ranks=ranks))
