@@ -69,7 +69,7 @@ std::string csv_cell(std::string_view text) {
   const std::size_t first = text.find_first_not_of(" \t\r\n");
   const bool not_text = (first != std::string_view::npos && text.find_first_of("=+-@'") == first) ||
                         text.find_first_not_of("0123456789.,eE+-% ") == std::string_view::npos;
-  const std::string cell = (not_text ? "'" : "") + std::string(text);
+  std::string cell = (not_text ? "'" : "") + std::string(text);
   if (cell.find_first_of(",;|\" \t\r\n") == std::string::npos) return cell;
   return '"' + escaped(cell, [](Character c) { return c.code == '"' ? "\"\"" : ""; }) + '"';
 }
