@@ -126,11 +126,13 @@ def decimate(
 ) -> Waveforms:
     shown = list(_with_statistics_joined(families(names, _FEW)).items())[:most_panels]
     first = float(exact_seconds(start or 0))
-    if stop is None:
+    if stop is not None:
+        last = float(exact_seconds(stop))
+    elif trace.status == "complete":
+        last = trace.stop
+    else:
         ends = (trace[name].reached for _, members in shown for name in members)
         last = max(ends, default=0) or trace.stop
-    else:
-        last = float(exact_seconds(stop))
     if not last - first > trace.tick_seconds / 2:
         raise ValueError(
             f"there is no time to show from {format_seconds(first)} to {format_seconds(last)}"

@@ -80,6 +80,8 @@ class Series:
         """How many rows start at or before the tick, given that `known` do."""
         if tick < 0 or tick >= self.reached:
             return 0 if tick < 0 else self.size
+        if tick in (0, self.reached - 1):
+            return 1 if tick == 0 else self.size - self.closed
         self._file.check_open()
         with self._file.reading(self.name):
             return bisect.bisect_right(
