@@ -13,6 +13,12 @@ class Detour {
   explicit Detour(double sample)
       : sample_(sample), value_(sample), latest_(sample), lowest_(sample), highest_(sample) {}
 
+  /// A value that the signal had before this began to watch it.
+  void recall(double value) {
+    lowest_ = std::min(lowest_, value);
+    highest_ = std::max(highest_, value);
+  }
+
   /// Of several values at one instant, only the last counts.
   void pass(Instant at, double value) {
     if (at > latest_at_) settle();
@@ -40,8 +46,7 @@ class Detour {
   void settle() {
     travel_ += std::abs(latest_ - value_);
     value_ = latest_;
-    lowest_ = std::min(lowest_, value_);
-    highest_ = std::max(highest_, value_);
+    recall(value_);
   }
 
   double sample_;

@@ -80,6 +80,7 @@ void Output::publish_ahead(Instant now, const Inputs& inputs) {
     if (!detours_.empty()) look_for_lost_switching(detours_[i], now, present);
     event_[1 + i] = to_word(present);
   }
+  if (events_ == 0) first_value_ = value(0);
   send(due_);
 }
 
@@ -103,7 +104,10 @@ void Output::change(std::size_t element, Instant at, double present, Instant unt
     return;
   }
   if (warned_ || !std::isfinite(present)) return;
-  for (std::size_t i = detours_.size(); i < own_.elements(); ++i) detours_.emplace_back(value(i));
+  for (std::size_t i = detours_.size(); i < own_.elements(); ++i) {
+    detours_.emplace_back(value(i));
+    if (i == 0) detours_[i].recall(first_value_);
+  }
   detours_[element].pass(at, present);
 }
 

@@ -76,6 +76,8 @@ class Output {
   std::vector<Track> tracks_;
   /// Of `hold` and `linear`, from the model's first report of a change until a warning.
   std::vector<Detour> detours_;
+  /// With it, a slow wave's first turn is not taken for all of its range.
+  double first_value_ = 0;
   bool warned_ = false;
   /// Of the IE last sent.
   Instant start_;

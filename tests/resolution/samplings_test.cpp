@@ -290,6 +290,9 @@ TEST_F(Samplings, HoldWarnsOnceOfSwitchingThatItLoses) {
   EXPECT_THAT(last.err, HasSubstr("switches faster"));
   run(sine, {"--set", "job.resolution=0.2"});
   EXPECT_THAT(last.err, Not(HasSubstr("warning")));
+  // Its first peak comes late in the run, and midway between two samples.
+  run("job = { stop = 0.5, resolution = 0.01 }\nsimulators.s = { model = 'sine', frequency = 2 }");
+  EXPECT_THAT(last.err, Not(HasSubstr("warning")));
 
   folder.write(
       "c.cir",
