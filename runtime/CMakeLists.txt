@@ -59,7 +59,6 @@ add_library(kpnsim_runtime STATIC
   text/file_store.cpp
   text/windows_paths.cpp
   time/units.cpp
-  trace/crash_guard.cpp
   trace/file_hash.cpp
   trace/hdf5.cpp
   trace/hdf5_reading.cpp

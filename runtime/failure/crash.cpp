@@ -56,6 +56,10 @@ class Words {
 
 Words describe_crash(const Crash& crash) {
   Words words;
+  if (!crash.suspect.refusal.empty()) {
+    words.add("{}", crash.suspect.refusal);
+    return words;
+  }
   const std::string_view name = crash.suspect.name.substr(0, 1024);
   if (name.empty()) {
     words.add("kpnsim, or a thread that a model started, failed: ");
@@ -110,7 +114,9 @@ void handle_crash(Crash crash) {
 
 void on_fatal_signal(int signal, siginfo_t* info, void* /*context*/) {
   if (getpid() == own_process) {
-    return handle_crash({.signal = signal, .sent = info->si_code <= 0 && info->si_pid != getpid()});
+    const bool has_sender =
+        info->si_code == SI_USER || info->si_code == SI_QUEUE || info->si_code == SI_TKILL;
+    return handle_crash({.signal = signal, .sent = has_sender && info->si_pid != own_process});
   }
   // A child that a model forked dies as it would have.
   std::signal(signal, SIG_DFL);
@@ -120,6 +126,7 @@ void on_fatal_signal(int signal, siginfo_t* info, void* /*context*/) {
 }  // namespace
 
 int Crash::status() const {
+  if (!suspect.refusal.empty()) return exit_refused;
   return suspect.now == nullptr && !suspect.name.empty() ? exit_refused : exit_failed;
 }
 

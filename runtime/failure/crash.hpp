@@ -8,17 +8,19 @@
 
 namespace kpnsim {
 
-/// The simulator for which a thread is working.
+/// The simulator for which a thread is working, or the file.
 struct Suspect {
   std::string_view name;
   /// Null until the run has begun.
   const Instant* now = nullptr;
   Timebase timebase = {};
+  /// If not empty, a crash is instead the fault of an input, and this is the whole message.
+  std::string_view refusal = {};
 };
 
 inline thread_local constinit const Suspect* suspect_of_thread = nullptr;
 
-/// While it lives, a crash is laid to that simulator.
+/// While it lives, a crash is laid to that suspect.
 class Suspicion {
  public:
   explicit Suspicion(const Suspect& suspect)

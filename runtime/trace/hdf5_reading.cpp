@@ -4,7 +4,7 @@
 #include <cstring>
 #include <stdexcept>
 
-#include "runtime/trace/crash_guard.hpp"
+#include "runtime/failure/loop_guard.hpp"
 
 namespace kpnsim::hdf5 {
 namespace {

@@ -7,7 +7,6 @@
 #include <cstring>
 
 #include "runtime/time/units.hpp"
-#include "runtime/trace/crash_guard.hpp"
 #include "runtime/trace/hdf5_reading.hpp"
 #include "runtime/trace/series.hpp"
 #include "runtime/trace/trace_path.hpp"
@@ -73,7 +72,7 @@ InputError TraceReader::damage(std::string_view part, std::string_view cause) co
 
 template <class Operation>
 void TraceReader::reading(std::string_view part, Operation operation) const {
-  const CrashGuard guard(refusal_on_crash_);
+  const Suspicion suspicion(suspect_);
   try {
     operation();
   } catch (const InputError&) {
@@ -86,7 +85,7 @@ void TraceReader::reading(std::string_view part, Operation operation) const {
 TraceReader::TraceReader(const std::filesystem::path& path, const Place& named_at)
     : path_(path),
       named_at_(named_at),
-      refusal_on_crash_(fmt::format("{}\n", damage("it", "HDF5 breaks down on it").what())),
+      refusal_on_crash_(damage("it", "HDF5 breaks down on it").what()),
       open_(std::make_unique<Open>()) {
   check_readable(path, named_at);
   hdf5::initialise();
@@ -98,7 +97,7 @@ TraceReader::TraceReader(const std::filesystem::path& path, const Place& named_a
 }
 
 TraceReader::~TraceReader() {
-  const CrashGuard guard(refusal_on_crash_);
+  const Suspicion suspicion(suspect_);
   open_.reset();
 }
 
@@ -230,7 +229,7 @@ SignalReader::SignalReader(const TraceReader& trace, std::string name, ReadingOp
 SignalReader::SignalReader(SignalReader&&) noexcept = default;
 
 SignalReader::~SignalReader() {
-  const CrashGuard guard(trace_.refusal_on_crash_);
+  const Suspicion suspicion(trace_.suspect_);
   open_.reset();
 }
 

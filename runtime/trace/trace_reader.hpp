@@ -3,6 +3,7 @@
 
 #include <map>
 
+#include "runtime/failure/crash.hpp"
 #include "runtime/network/event.hpp"
 #include "runtime/trace/table.hpp"
 
@@ -61,7 +62,10 @@ class TraceReader {
 
   std::filesystem::path path_;
   Place named_at_;
+  /// HDF5 trusts the structure of a file, and can crash on a damaged one that has no checksums,
+  /// such as a copy that another tool has made of a trace.
   std::string refusal_on_crash_;
+  Suspect suspect_{.name = {}, .refusal = refusal_on_crash_};
   std::unique_ptr<Open> open_;
   std::int64_t format_ = 0;
   Timebase timebase_;
