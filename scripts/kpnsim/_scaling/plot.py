@@ -21,7 +21,9 @@ def doublings_along_y(axes: Axes, label: str) -> None:
     axes.set_yscale("log", base=2)
     low, high = axes.get_ylim()
     axes.set_ylim(min(low, 0.9), max(high, 2.2))
-    axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+    axes.yaxis.set_major_formatter(
+        FuncFormatter(lambda value, _: f"{value:.4g}" if value >= 1 else f"1/{1 / value:.0f}")
+    )
     axes.set_ylabel(label)
 
 
