@@ -81,7 +81,7 @@ bool leads_its_program(int rank) {
   return rank == 0;
 }
 
-void refuse_launch(const Launch& launch) {
+void refuse_launch(const Launch& launch, std::string_view interface) {
   const std::string cause =
       fmt::format("{} started {} processes, but gave kpnsim's MPI no way to join them",
                   launch.by_srun ? "srun" : "the launcher", launch.size);
@@ -90,7 +90,7 @@ void refuse_launch(const Launch& launch) {
   throw InputError({}, cause,
                    fmt::format("use `srun --mpi={}` (`srun --mpi=list` shows the choices), or "
                                "mpirun in a batch script",
-                               launch.has_pmix ? "pmi2" : "pmix"));
+                               interface));
 }
 
 }  // namespace kpnsim

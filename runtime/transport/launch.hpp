@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <string_view>
 
 namespace kpnsim {
 
@@ -23,7 +24,8 @@ bool may_have_guests();
 /// Whether a launched rank is the first of its part of `mpirun A : B`, and so may become root.
 bool leads_its_program(int rank);
 
-/// Throws the InputError for a launch whose processes MPI cannot join together.
-[[noreturn]] void refuse_launch(const Launch& launch);
+/// Throws the InputError for a launch whose processes MPI cannot join together. `interface`
+/// is the one to ask srun for.
+[[noreturn]] void refuse_launch(const Launch& launch, std::string_view interface);
 
 }  // namespace kpnsim

@@ -32,6 +32,12 @@ bool let_mpi_yield(bool yield) {
   return set != nullptr && set(yield);
 }
 
+#ifdef OPEN_MPI
+constexpr std::string_view srun_interface = "pmix";
+#else
+constexpr std::string_view srun_interface = "pmi2";
+#endif
+
 /// Whether this is an Open MPI built without Slurm's older interfaces. Under srun with no PMIx, its
 /// start would abort every process, each with a page of text.
 bool needs_pmix() {
@@ -338,7 +344,7 @@ class World final : public MpiTransport {
 
 std::unique_ptr<MpiTransport> MpiTransport::start() {
   const Launch launch = find_launch().value_or(Launch{});
-  if (launch.by_srun && !launch.has_pmix && needs_pmix()) refuse_launch(launch);
+  if (launch.by_srun && !launch.has_pmix && needs_pmix()) refuse_launch(launch, srun_interface);
   // A second thread takes the main one's place during a model's long step.
   int provided = 0;
   MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
@@ -347,7 +353,7 @@ std::unique_ptr<MpiTransport> MpiTransport::start() {
   MPI_Comm_size(MPI_COMM_WORLD, &size);
   if (size == 1 && (launch.size > 1 || launch.rank > 0)) {
     MPI_Finalize();
-    refuse_launch(launch);
+    refuse_launch(launch, srun_interface);
   }
   return std::make_unique<World>(launch.by_srun);
 }
