@@ -1,17 +1,12 @@
 """Measures kpnsim in one run, checks each answer, and writes results/benchmarks.md."""
 
-import os
 import re
 import statistics
-import tempfile
 from collections.abc import Sequence
-from pathlib import Path
 
 import h5py
 import numpy as np
-from benchmark_failures import failures
-from benchmark_growth import memory, planning
-from measuring import TOP, kpnsim, timed
+from measuring import TOP, kpnsim, machine, timed, write_page
 from numpy.typing import NDArray
 
 SET_POINT = 23.44
@@ -166,22 +161,14 @@ takes the method's stages as one polynomial, as linear equations allow.
 
 
 def main() -> None:
-    models = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    sections = [
-        f"""# Benchmarks
+    head = f"""# Benchmarks
 
-`scripts/benchmark` wrote this page in one run, on {os.cpu_count()} cores of
-{models[0] if models else "an unnamed processor"}. Times are wall times of whole commands, with
+`scripts/benchmark` wrote this page in one run, on {machine()}. Times are wall times of whole \
+commands, with
 start-up and the trace. Where cores are shared, the same command can take twice as long from one
 minute to the next, so small differences mean nothing.
 """
-    ]
-    with tempfile.TemporaryDirectory() as folder:
-        os.chdir(folder)
-        for measure in (counter, motor_study, releases, cpu, ensembles, memory, planning, failures):
-            sections.append(measure())
-            print(sections[-1], flush=True)
-    (TOP / "results/benchmarks.md").write_text("\n".join(sections))
+    write_page("benchmarks.md", head, [counter, motor_study, releases, cpu, ensembles])
 
 
 if __name__ == "__main__":

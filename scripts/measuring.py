@@ -1,9 +1,12 @@
 """Runs commands for the benchmarks, in the current folder, and measures them."""
 
+import os
+import re
 import resource
 import subprocess
+import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -46,3 +49,19 @@ def kpnsim_command(job: str | Path, *overrides: str, ranks: int | None = None) -
 
 def kpnsim(job: str | Path, *overrides: str, ranks: int | None = None) -> Timed:
     return timed(kpnsim_command(job, *overrides, ranks=ranks))
+
+
+def machine() -> str:
+    models = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return f"{os.cpu_count()} cores of\n{models[0] if models else 'an unnamed processor'}"
+
+
+def write_page(name: str, head: str, sections: Sequence[Callable[[], str]]) -> None:
+    """Takes each section's measurements in a scratch folder, and writes results/NAME."""
+    parts = [head]
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for measure in sections:
+            parts.append(measure())
+            print(parts[-1], flush=True)
+    (TOP / "results" / name).write_text("\n".join(parts))

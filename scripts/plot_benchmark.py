@@ -1,7 +1,6 @@
 """Measures kpnsim-plot on a real trace of 100 M IEs, and writes results/plotting.md."""
 
 import os
-import re
 import statistics
 import subprocess
 import sys
@@ -9,7 +8,8 @@ import tempfile
 import time
 from pathlib import Path
 
-TOP = Path(__file__).resolve().parent.parent
+from measuring import TOP, machine
+
 MOST_SECONDS, MOST_MEGABYTES = 10, 500
 ROUNDS = 3
 
@@ -82,11 +82,9 @@ def main() -> None:
         met &= seconds < MOST_SECONDS and max(peak) < MOST_MEGABYTES
     verdict = "met" if met else "**not** met in every row"
     table = "\n".join(rows)
-    processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     page = f"""# Plotting a large trace
 
-`scripts/plot-benchmark` wrote this page, on {os.cpu_count()} cores of
-{processor[1] if processor else "an unnamed processor"} at a load average of {load:.1f}.
+`scripts/plot-benchmark` wrote this page, on {machine()} at a load average of {load:.1f}.
 
 kpnsim ran the job below, which gave {events:,} IEs in {size / 1e9:.1f} GB. Times are those of the
 whole `kpnsim-plot` command, as the median of {ROUNDS}, and memory is the largest resident size.
