@@ -30,6 +30,7 @@ add_library(kpnsim_runtime STATIC
   network/resolver.cpp
   network/simulator.cpp
   network/worker.cpp
+  plan/budget.cpp
   plan/catalogue.cpp
   plan/graph.cpp
   plan/instances.cpp
@@ -43,6 +44,7 @@ add_library(kpnsim_runtime STATIC
   plan/simulator_setup.cpp
   plan/timing.cpp
   plan/wiring.cpp
+  plan/written_files.cpp
   plugin/inspect.cpp
   plugin/library.cpp
   realtime/pacer.cpp

@@ -11,6 +11,7 @@ add_subdirectory(runtime/replay)
 add_subdirectory(models/ensemble)
 add_subdirectory(external)
 add_subdirectory(models/hcs12)
+add_subdirectory(input)
 add_subdirectory(python)
 
 kpnsim_test(system_tests

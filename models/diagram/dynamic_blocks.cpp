@@ -12,7 +12,13 @@ namespace {
 
 using Matrix = BlockSetup::Matrix;
 
-Matrix zeros(std::size_t rows, std::size_t columns) {
+Matrix zeros(const BlockSetup& setup, std::size_t rows, std::size_t columns) {
+  constexpr std::size_t most_entries = 25'000'000;
+  if (rows * columns > most_entries) {
+    throw InputError(
+        setup.keys.place(), fmt::format("this block needs a matrix of {} by {}", rows, columns),
+        fmt::format("a matrix holds up to {} entries: split the system", most_entries));
+  }
   Matrix matrix(rows, std::vector<double>(columns));
   return matrix;
 }
@@ -108,13 +114,13 @@ std::unique_ptr<Block> make_state_space(BlockSetup& setup) {
   const std::size_t states = setup.matrix(setup.keys.option("A")).size();
   Linear::Matrices m{sized_matrix(setup, "A", states, states),
                      sized_matrix(setup, "B", states, {}),
-                     zeros(states, states),
+                     zeros(setup, states, states),
                      {}};
   for (std::size_t i = 0; i < states; ++i) m.c[i][i] = 1;
   if (setup.keys.find("C") != nullptr) m.c = sized_matrix(setup, "C", {}, states);
   const std::size_t inputs = m.b.front().size();
   m.d = setup.keys.find("D") != nullptr ? sized_matrix(setup, "D", m.c.size(), inputs)
-                                        : zeros(m.c.size(), inputs);
+                                        : zeros(setup, m.c.size(), inputs);
   std::vector<double> initial(states);
   if (const Setting* given = setup.keys.find("x0")) {
     initial = setup.vector(*given);
@@ -146,7 +152,8 @@ std::unique_ptr<Block> make_transfer_function(BlockSetup& setup) {
   numerator.insert(numerator.begin(), denominator.size() - numerator.size(), 0);
   const std::size_t order = denominator.size() - 1;
   const double direct = numerator[0] / denominator[0];
-  Linear::Matrices m{zeros(order, order), zeros(order, 1), zeros(1, order), {{direct}}};
+  Linear::Matrices m{
+      zeros(setup, order, order), zeros(setup, order, 1), zeros(setup, 1, order), {{direct}}};
   for (std::size_t i = 0; i < order; ++i) {
     m.a[0][i] = -denominator[i + 1] / denominator[0];
     m.c[0][i] = (numerator[i + 1] - direct * denominator[i + 1]) / denominator[0];

@@ -220,6 +220,13 @@ class GraphReader {
                          fmt::format("its last is {}[{}]", term.name, whole - 1));
       }
       widths.push_back(link.count);
+      elements_ += link.count;
+    }
+    if (elements_ > most_elements) {
+      throw InputError(
+          vertex.place,
+          fmt::format("the diagram's blocks read more than {} elements", most_elements),
+          "for many copies of a system, use an ensemble");
     }
     vertex.block->width = vertex.block->connect(widths);
     if (vertex.block->width <= widest_vector) return;
@@ -230,6 +237,7 @@ class GraphReader {
   }
 
   static constexpr std::size_t widest_vector = 10'000;
+  static constexpr std::size_t most_elements = 2'000'000;
 
   Setup& setup_;
   Scope constants_;
@@ -237,6 +245,7 @@ class GraphReader {
   std::map<std::string, double> parameters_;
   std::map<std::string, std::size_t> indices_;
   Graph graph_;
+  std::size_t elements_ = 0;
   /// By vertex, one for each link.
   std::vector<std::vector<Term>> terms_;
 };

@@ -22,6 +22,7 @@ add_library(kpnsim_hcs12 STATIC
   peripherals/sci.cpp
   peripherals/spi.cpp
   peripherals/timer.cpp
+  serial_log.cpp
   settings.cpp
   signals.cpp)
 # Each of these has its block guide's short names for its registers, so they cannot share a batch.

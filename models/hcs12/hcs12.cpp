@@ -3,16 +3,15 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cerrno>
 #include <cmath>
-#include <cstring>
-#include <fstream>
 #include <limits>
 #include <utility>
 
+#include "kpnsim/writing.hpp"
 #include "models/hcs12/chip/boot.hpp"
 #include "models/hcs12/chip/chip.hpp"
 #include "models/hcs12/debug/debugger.hpp"
+#include "models/hcs12/serial_log.hpp"
 #include "models/hcs12/settings.hpp"
 
 namespace kpnsim {
@@ -33,7 +32,7 @@ constexpr Levels port_levels{0.5, 1, 255};
 /// From 0 to 6 V, in eighths of a 10-bit code of 5 V.
 constexpr Levels analog_levels{0, 5.0 / 8192, 9831};
 
-class Microcontroller final : public Model, ChipObserver, DebugTarget {
+class Microcontroller final : public Model, public Writing, ChipObserver, DebugTarget {
  public:
   explicit Microcontroller(Settings settings) : settings_(std::move(settings)) {}
 
@@ -52,7 +51,8 @@ class Microcontroller final : public Model, ChipObserver, DebugTarget {
     }
     for (std::size_t sci = 0; sci < logs_.size(); ++sci) {
       chip_->peripherals().set_script(sci, settings_.serial[sci].script);
-      check_log(sci);
+      const SerialSettings& serial = settings_.serial[sci];
+      if (!serial.log.empty()) logs_[sci].check(serial.log, serial.log_place, run);
     }
     for (unsigned port = 0; port < port_count; ++port) {
       pins_changed(port, chip_->peripherals().levels(port), 0);
@@ -60,12 +60,16 @@ class Microcontroller final : public Model, ChipObserver, DebugTarget {
     watched_memory_changed(0);
   }
 
-  void start(const Inputs& /*inputs*/) override {
-    for (std::size_t sci = 0; sci < logs_.size(); ++sci) {
-      if (settings_.serial[sci].log.empty()) continue;
-      logs_[sci].open(log_path(sci), std::ios::binary);
-      require_log(sci);
+  std::vector<Writing::Output> files_written() const override {
+    std::vector<Writing::Output> files;
+    for (const SerialSettings& serial : settings_.serial) {
+      if (!serial.log.empty()) files.push_back({serial.log, serial.log_place});
     }
+    return files;
+  }
+
+  void start(const Inputs& /*inputs*/) override {
+    for (SerialLog& log : logs_) log.open(*run_);
     debugger_ = make_debugger(settings_.debug, chip_->cpu(), *chip_, *this, *run_);
     if (debugger_) chip_->run_through([this] { return debugger_->run(); });
   }
@@ -191,35 +195,8 @@ class Microcontroller final : public Model, ChipObserver, DebugTarget {
     run_->report_change(output, chip_->clock().instant(cycle), value);
   }
 
-  std::filesystem::path log_path(std::size_t sci) const {
-    return run_->output_folder() / settings_.serial[sci].log;
-  }
-
-  void check_log(std::size_t sci) const {
-    const SerialSettings& serial = settings_.serial[sci];
-    if (serial.log.empty()) return;
-    std::error_code missing;
-    for (const std::filesystem::path& source : settings_.sources) {
-      if (!std::filesystem::equivalent(source, log_path(sci), missing)) continue;
-      throw InputError(serial.log_place,
-                       fmt::format("the serial log would replace \"{}\"", source.string()),
-                       "give the log another name");
-    }
-  }
-
-  void require_log(std::size_t sci) const {
-    if (logs_[sci]) return;
-    throw std::runtime_error(fmt::format(
-        "cannot write the serial log \"{}\": {}\n  check that its folder exists and has room",
-        log_path(sci).string(), std::strerror(errno)));
-  }
-
   void flush_logs() {
-    for (std::size_t sci = 0; sci < logs_.size(); ++sci) {
-      if (!logs_[sci].is_open()) continue;
-      logs_[sci].flush();
-      require_log(sci);
-    }
+    for (SerialLog& log : logs_) log.flush();
   }
 
   // ChipObserver
@@ -300,7 +277,7 @@ class Microcontroller final : public Model, ChipObserver, DebugTarget {
   std::vector<double> values_;
   std::array<std::vector<std::size_t>, port_count> pin_outputs_;
   std::vector<Published> variables_;
-  std::array<std::ofstream, 2> logs_;
+  std::array<SerialLog, 2> logs_;
   std::size_t released_ = 0;
 };
 

@@ -81,8 +81,7 @@ void read_script(Setup& setup, const Setting& setting, std::size_t sci, Settings
   }
   std::string& script = settings.serial[sci].script;
   if (setting.is_text()) {
-    settings.sources.push_back(setup.path(setting));
-    script = setup.read_bytes(settings.sources.back(), setting.place()).content;
+    script = setup.read_bytes(setup.path(setting), setting.place()).content;
     settings.releases.push_back({{}, sci, script.size()});
     return;
   }
@@ -105,7 +104,9 @@ void read_script(Setup& setup, const Setting& setting, std::size_t sci, Settings
 
 void read_serial(Setup& setup, Settings& settings) {
   for (const auto& [sci, setting] : by_sci(setup.find("serial_log"), *settings.chip)) {
-    const std::filesystem::path log = setting->text();
+    std::string name = setting->text();
+    std::ranges::replace(name, '\\', '/');
+    const std::filesystem::path log = name;
     if (!log.has_filename() || log == settings.serial[1 - sci].log) {
       throw InputError(setting->place(), "a serial log needs a file of its own",
                        "give a name such as \"sci0.txt\"");
@@ -148,8 +149,6 @@ Settings read_settings(Setup& setup) {
   settings.crystal_hertz = read_crystal(setup.option("crystal"));
   settings.timebase = setup.timebase();
   settings.image = read_firmware(setup, setup.option("firmware"));
-  settings.sources = {settings.image.file->path};
-  if (const File* job = setup.place().file) settings.sources.push_back(job->path);
 
   const Setting& bootloader = setup.option("bootloader");
   settings.boot.bootloader =

@@ -40,8 +40,6 @@ struct Settings {
   std::array<SerialSettings, 2> serial;
   /// In the order of time.
   std::vector<ScriptRelease> releases;
-  /// The files that were read, which no log may replace.
-  std::vector<std::filesystem::path> sources;
   DebugSettings debug;
 };
 

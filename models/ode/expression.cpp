@@ -10,6 +10,11 @@
 namespace kpnsim {
 namespace {
 
+/// muParser's own limit is just above this.
+constexpr std::size_t longest_expression = 19'999;
+constexpr int deepest_expression = 1000;
+constexpr std::size_t most_names = 100'000;
+
 bool is_name_character(char c) {
   return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || (c >= '0' && c <= '9') || c == '_';
 }
@@ -59,9 +64,27 @@ Place part_of(const Setting& setting, const std::string& text, std::size_t offse
   return place;
 }
 
-/// Refuses what muParser would take, to the user's surprise, or refuse with a poor message.
+const std::string& checked_text(const Setting& setting) {
+  const std::string& text = setting.text();
+  int depth = 0;
+  const auto too_deep = [&depth](char c) {
+    depth += c == '(' ? 1 : c == ')' ? -1 : 0;
+    return depth > deepest_expression;
+  };
+  const bool too_long = text.size() > longest_expression;
+  if (!too_long && std::ranges::none_of(text, too_deep)) return text;
+  throw InputError(
+      setting.place(),
+      too_long ? fmt::format("an expression can have up to {} characters", longest_expression)
+               : fmt::format("brackets nest more than {} deep", deepest_expression),
+      "work out parts of it in other simulators or blocks");
+}
+
+/// Refuses what muParser would take, to the user's surprise, or refuse with a poor message. `bind`
+/// is called with each variable, and says whether there is one; `variables` lists them.
 void check_tokens(const Setting& setting, const std::string& text, const mu::Parser& parser,
-                  const std::vector<std::string>& variables) {
+                  const std::function<bool(const std::string&)>& bind,
+                  const std::function<std::vector<std::string>()>& variables) {
   for (std::size_t i = 0, end = 0; i < text.size(); i = end) {
     end = i + 1;
     if (std::string_view("<>=!").find(text[i]) != std::string_view::npos && text[end] == '=') {
@@ -77,13 +100,12 @@ void check_tokens(const Setting& setting, const std::string& text, const mu::Par
     const std::string name = text.substr(i, end - i);
     const bool call = text[end] == '(';
     std::vector<std::string> functions;
-    if (call ? parser.GetFunDef().contains(name) : std::ranges::count(variables, name) > 0)
-      continue;
+    if (call ? parser.GetFunDef().contains(name) : bind(name)) continue;
     for (const auto& [function, callback] : parser.GetFunDef()) functions.push_back(function);
     throw InputError(
         part_of(setting, text, i, name.size()),
         fmt::format("no {} named \"{}\"", call ? "function" : "parameter, state or input", name),
-        suggest(name, call ? functions : variables));
+        suggest(name, call ? functions : variables()));
   }
 }
 
@@ -94,6 +116,13 @@ double& Scope::define(const Setting& named, std::string_view role, double value)
   if (name.empty() || name[0] <= '9' || !std::ranges::all_of(name, is_name_character)) {
     throw InputError(named.key_place(), fmt::format("{} cannot be named \"{}\"", role, name),
                      "use the letters A to Z, digits and _, and start with a letter");
+  }
+  if (variables_.size() == most_names) {
+    throw InputError(
+        named.key_place(),
+        fmt::format("a simulator can have up to {} parameters, states, inputs and blocks",
+                    most_names),
+        "split it, or use an ensemble");
   }
   const auto [entry, fresh] = variables_.try_emplace(name, Variable{value, role});
   if (!fresh || name == "t") {
@@ -113,19 +142,24 @@ double* Scope::find(const std::string& name, std::string_view except_role) {
 Expression::Expression(const Setting& setting, Scope& scope)
     : parser_(std::make_unique<mu::Parser>()) {
   const std::string text =
-      setting.is_text() ? normalised(setting.text()) : fmt::to_string(setting.number());
+      setting.is_text() ? normalised(checked_text(setting)) : fmt::to_string(setting.number());
   try {
     define_functions(*parser_);
     // The optimiser rearranges arithmetic, so that a result could differ from what is written.
     parser_->EnableOptimizer(false);
-    std::vector<std::string> names{"t", "pi"};
     parser_->DefineVar("t", &scope.time_);
     if (!scope.variables_.contains("pi")) parser_->DefineConst("pi", std::numbers::pi);
-    for (auto& [name, variable] : scope.variables_) {
-      names.push_back(name);
-      if (text.find(name) != std::string::npos) parser_->DefineVar(name, &variable.value);
-    }
-    check_tokens(setting, text, *parser_, names);
+    const auto bind = [&](const std::string& name) {
+      const auto found = scope.variables_.find(name);
+      if (found == scope.variables_.end()) return name == "t" || name == "pi";
+      parser_->DefineVar(name, &found->second.value);
+      return true;
+    };
+    check_tokens(setting, text, *parser_, bind, [&scope] {
+      std::vector<std::string> names{"t", "pi"};
+      for (const auto& [name, variable] : scope.variables_) names.push_back(name);
+      return names;
+    });
     parser_->SetExpr(text);
     for (const auto& [name, address] : parser_->GetUsedVar()) used_.push_back(name);
     parser_->Eval();

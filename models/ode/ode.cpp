@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <map>
 
 #include "kpnsim/continuous.hpp"
 #include "models/ode/expression.hpp"
@@ -23,24 +24,31 @@ std::vector<std::string> keys_of(const Setting::List& entries) {
   return keys;
 }
 
+std::map<std::string_view, const Setting*> by_key(const Setting::List& entries) {
+  std::map<std::string_view, const Setting*> map;
+  for (const Setting& entry : entries) map[entry.key()] = &entry;
+  return map;
+}
+
 /// The derivative of each state, in the states' order.
 Setting::List match_derivatives(const Setting::List& states, const Setting::List& derivatives) {
-  const auto state_names = keys_of(states);
+  const auto named_states = by_key(states);
+  const auto named_derivatives = by_key(derivatives);
   for (const Setting& derivative : derivatives) {
-    if (std::ranges::count(state_names, derivative.key()) > 0) continue;
+    if (named_states.contains(derivative.key())) continue;
     throw InputError(derivative.key_place(), fmt::format("no state named \"{}\"", derivative.key()),
                      states.empty() ? fmt::format("add states = {{ {} = 0 }}", derivative.key())
-                                    : suggest(derivative.key(), state_names));
+                                    : suggest(derivative.key(), keys_of(states)));
   }
   Setting::List matched;
   for (const Setting& state : states) {
-    const auto found = std::ranges::find(derivatives, state.key(), &Setting::key);
-    if (found == derivatives.end()) {
+    const auto found = named_derivatives.find(state.key());
+    if (found == named_derivatives.end()) {
       throw InputError(state.key_place(),
                        fmt::format("the state \"{}\" has no derivative", state.key()),
                        fmt::format("add {} = \"...\" to derivatives", state.key()));
     }
-    matched.push_back(*found);
+    matched.emplace_back(*found->second);
   }
   return matched;
 }

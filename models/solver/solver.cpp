@@ -19,6 +19,9 @@ constexpr std::uint64_t steps_between_reviews = 1024 * steps_between_polls;
 constexpr double steps_worth_a_warning = 2e7;
 constexpr double steps_beyond_patience = 1e10;
 
+/// The stiff solver factorises a full matrix at each step.
+constexpr std::size_t most_stiff_states = 5000;
+
 double positive(const Setting& setting) {
   if (setting.number() > 0) return setting.number();
   throw InputError(setting.place(), fmt::format("{} is not above zero", setting.key()),
@@ -73,6 +76,12 @@ Solver::Solver(Setup& setup, std::vector<std::string> names)
       within_(names_.size()) {
   const std::size_t method = setup.option("solver").choice({"adaptive", "stiff", "fixed"});
   stiff_ = method == 1;
+  if (stiff_ && names_.size() > most_stiff_states) {
+    throw InputError(setup.option("solver").place(),
+                     fmt::format("the stiff solver takes up to {} states, and here are {}",
+                                 most_stiff_states, names_.size()),
+                     "split the system over several simulators, or use an ensemble");
+  }
   controlled_ = method != 2;
   stepper_ = stiff_ ? make_stiff_stepper(absolute_tolerance_ / relative_tolerance_)
                     : make_explicit_stepper();

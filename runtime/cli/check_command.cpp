@@ -6,6 +6,7 @@
 #include "runtime/network/planned_run.hpp"
 #include "runtime/network/worker.hpp"
 #include "runtime/plan/parts.hpp"
+#include "runtime/plan/written_files.hpp"
 #include "runtime/root/summary.hpp"
 #include "runtime/root/terminal.hpp"
 #include "runtime/time/units.hpp"
@@ -113,6 +114,7 @@ bool name_unloaded_plugins(const Plan& plan, std::FILE* stream) {
 
 int check_command(const CheckArguments& arguments, const std::vector<ModelType>& models) {
   Plan plan = make_plan(arguments.job, arguments.overrides, models, {}, PluginUse::inspect);
+  check_written_files(plan, std::filesystem::path(arguments.job).stem() += ".h5");
   Terminal terminal({.out = arguments.dot ? stderr : stdout});
   for (const std::string& warning : plan.warnings) terminal.notice(warning);
   load_each_model(plan, terminal);

@@ -7,6 +7,7 @@
 #include "runtime/cli/commands.hpp"
 #include "runtime/cli/watchdog.hpp"
 #include "runtime/external/externals.hpp"
+#include "runtime/plan/written_files.hpp"
 #include "runtime/run.hpp"
 #include "runtime/transport/mpi_transport.hpp"
 
@@ -25,6 +26,7 @@ std::filesystem::path trace_of(const RunArguments& arguments) {
 
 Plan plan_on_root(const RunArguments& arguments, const std::vector<ModelType>& models) {
   Plan plan = make_plan(arguments.job, arguments.overrides, models);
+  check_written_files(plan, trace_of(arguments));
   for (const auto& [path, streamed] : plan.streamed) {
     std::error_code absent;
     if (!std::filesystem::equivalent(path, trace_of(arguments), absent)) continue;

@@ -9,7 +9,7 @@
 namespace kpnsim {
 namespace {
 
-constexpr std::int64_t most_simulators = 100'000;
+constexpr std::size_t most_copied_values = 10'000'000;
 constexpr std::size_t longest_name = 200;
 
 void check_name(const Node& table) {
@@ -35,6 +35,13 @@ std::int64_t checked_count(const Node& count, std::size_t so_far) {
   return value;
 }
 
+/// A long text takes the room of several values.
+std::size_t values_in(const Node& node) {
+  std::size_t values = 1 + (node.name.size() + (node.is_text() ? node.text().size() : 0)) / 100;
+  for (const Node& child : node.children) values += values_in(child);
+  return values;
+}
+
 InputError stray_override(const Node& table, const Node& simulators) {
   const std::string base = table.name.substr(0, table.name.find('['));
   const Node* original = simulators.find(base);
@@ -58,6 +65,7 @@ bool swaps_with_replay(const Node& original, const Node& other) {
 std::vector<Instance> expand_instances(const Node& simulators) {
   std::vector<Instance> instances;
   std::vector<const Node*> overrides;
+  std::size_t copied_values = 0;
   std::unordered_map<std::string, std::size_t> copies;
   for (const Node& table : simulators.table()) {
     if (!table.is_table()) {
@@ -75,7 +83,15 @@ std::vector<Instance> expand_instances(const Node& simulators) {
       instances.push_back({table, std::nullopt});
       continue;
     }
-    for (std::int64_t i = 0, n = checked_count(*count, instances.size()); i < n; ++i) {
+    const std::int64_t n = checked_count(*count, instances.size());
+    copied_values += values_in(table) * static_cast<std::size_t>(n);
+    if (copied_values > most_copied_values) {
+      throw InputError(count->place(),
+                       fmt::format("with its copies written out, the job has more than {} values",
+                                   most_copied_values),
+                       "for many copies of one system, use an ensemble");
+    }
+    for (std::int64_t i = 0; i < n; ++i) {
       instances.push_back({table, i});
       instances.back().table.name = fmt::format("{}[{}]", table.name, i);
       copies[instances.back().table.name] = instances.size() - 1;

@@ -5,6 +5,8 @@
 
 namespace kpnsim {
 
+constexpr std::int64_t most_simulators = 100'000;
+
 struct Instance {
   /// Named after the simulator, with its override laid over it.
   Node table;

@@ -7,6 +7,7 @@
 #include "runtime/failure/crash.hpp"
 #include "runtime/job/job_file.hpp"
 #include "runtime/job/keys.hpp"
+#include "runtime/plan/budget.hpp"
 #include "runtime/plan/catalogue.hpp"
 #include "runtime/plan/monitors.hpp"
 #include "runtime/plan/operator_tuples.hpp"
@@ -43,6 +44,7 @@ std::vector<Ports> create_models(Plan& plan, std::vector<Instance>& instances,
                                  Catalogue catalogue) {
   std::vector<Ports> ports;
   std::vector<std::vector<Instance>> parts;
+  Budget budget;
   for (const Instance& instance : instances) {
     const Node& model = model_of(instance.table, instances);
     const std::size_t first = plan.simulators.size();
@@ -61,6 +63,7 @@ std::vector<Ports> create_models(Plan& plan, std::vector<Instance>& instances,
       ports.pop_back();
       parts.back() = add_parts(plan, ports, instance, *divisible, catalogue.keys());
     }
+    budget.charge(instance, std::span(ports).subspan(first));
     const SimulatorTiming timing = read_simulator_timing(instance.table, plan.timebase);
     for (std::size_t s = first; s < plan.simulators.size(); ++s) plan.simulators[s].timing = timing;
   }

@@ -35,6 +35,8 @@ struct Ports {
   /// The indices that inputs and outputs have taken.
   std::size_t slots = 0;
   std::size_t output_indices = 0;
+  /// Of the text files that the model has read.
+  std::size_t text_bytes = 0;
   bool needs_inputs_to_start = false;
   /// The trace from which the outputs' names come, if they do.
   std::string recorded_in;
@@ -66,7 +68,9 @@ class SimulatorSetup final : public Setup {
     return plan_.files.bytes(path, named_at);
   }
   const File& read_text(const std::filesystem::path& path, const Place& named_at) override {
-    return plan_.files.text(path, named_at);
+    const File& file = plan_.files.text(path, named_at);
+    ports_.text_bytes += file.content.size();
+    return file;
   }
   Setting::List wired_inputs() const override { return option("inputs").entries(); }
   std::size_t input(std::string name, std::optional<double> unwired) override;

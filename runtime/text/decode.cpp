@@ -83,7 +83,13 @@ std::optional<std::string> decode_text(std::string_view bytes) {
   };
   std::string text;
   text.reserve(rest.size());
+  const auto is_plain = [](char c) { return (c & 0x80) == 0 && c != '\r' && c != '\x1A'; };
   while (!rest.empty()) {
+    const auto plain =
+        static_cast<std::size_t>(std::ranges::find_if_not(rest, is_plain) - rest.begin());
+    text += rest.substr(0, plain);
+    rest.remove_prefix(plain);
+    if (rest.empty()) break;
     if (take(byte_order_mark) || take(zero_width_space)) continue;
     if ((text.empty() || text.back() == '\n') && take("\x1A")) continue;
     if (take("\r\r\n") || take("\r\n") || take("\r") || take("\x1A\r\n") || take("\x1A\n")) {

@@ -11,6 +11,8 @@ namespace {
 
 constexpr std::size_t excerpt_width = 160;
 constexpr std::size_t most_names_listed = 12;
+constexpr std::size_t longest_cause = 10'000;
+constexpr std::size_t longest_name_compared = 300;
 
 std::string_view line_of(std::string_view text, std::size_t line) {
   for (; line > 1; --line) {
@@ -21,28 +23,42 @@ std::string_view line_of(std::string_view text, std::size_t line) {
   return text.substr(0, text.find('\n'));
 }
 
-/// One entry a column. Control characters become spaces: they would move the marker.
-std::vector<std::string> characters(std::string_view line) {
-  std::vector<std::string> result;
-  for (const char c : line) {
-    const auto byte = static_cast<unsigned char>(c);
-    if ((byte & 0xC0) == 0x80 && !result.empty()) {
-      result.back() += c;
-    } else {
-      result.emplace_back(1, byte < 0x20 ? ' ' : c);
-    }
+/// The length in bytes of a text's first columns.
+std::size_t length_of_columns(std::string_view text, std::size_t columns) {
+  std::size_t length = 0;
+  for (; length < text.size(); ++length) {
+    if ((text[length] & 0xC0) != 0x80 && columns-- == 0) break;
+  }
+  return length;
+}
+
+/// Control characters would move the marker, or command the terminal.
+std::string without_controls(std::string_view text, std::string_view kept) {
+  std::string result(text);
+  for (char& c : result) {
+    if (static_cast<unsigned char>(c) < 0x20 && kept.find(c) == std::string_view::npos) c = ' ';
   }
   return result;
 }
 
+/// A message may quote a name of any length.
+std::string shortened(std::string_view text) {
+  const std::size_t length = length_of_columns(text, longest_cause);
+  return without_controls(text.substr(0, length), "\n\t") + (length < text.size() ? "..." : "");
+}
+
 std::string excerpt(const Place& place) {
-  const auto line = characters(line_of(place.file->content, place.line));
-  if (line.empty()) return {};
-  const std::size_t column = std::min(place.column, line.size() + 1);
+  std::string_view line = line_of(place.file->content, place.line);
+  const auto columns = static_cast<std::size_t>(
+      std::ranges::count_if(line, [](char c) { return (c & 0xC0) != 0x80; }));
+  if (columns == 0) return {};
+  const std::size_t column = std::min(place.column, columns + 1);
   const std::size_t first = column > excerpt_width ? column - excerpt_width / 2 : 0;
-  const std::size_t last = std::min(line.size(), first + excerpt_width);
-  std::string result = fmt::format("\n{:5} | ", place.line);
-  for (std::size_t i = first; i < last; ++i) result += line[i];
+  const std::size_t last = std::min(columns, first + excerpt_width);
+  line.remove_prefix(length_of_columns(line, first));
+  std::string result =
+      fmt::format("\n{:5} | {}", place.line,
+                  without_controls(line.substr(0, length_of_columns(line, last - first)), ""));
   if (column == 0) return result;
   const std::size_t length = std::min(place.length, last + 1 - column);
   return result + fmt::format("\n      | {}^{}", std::string(column - 1 - first, ' '),
@@ -80,9 +96,9 @@ std::string diagnostic(const Place& place, std::string_view cause, std::string_v
     if (place.line > 0 && place.column > 0) text += fmt::format(":{}", place.column);
     text += ": ";
   }
-  text += cause;
+  text += shortened(cause);
   if (place.file != nullptr && place.line > 0) text += excerpt(place);
-  if (!remedy.empty()) text += fmt::format("\n  {}", remedy);
+  if (!remedy.empty()) text += fmt::format("\n  {}", shortened(remedy));
   return text;
 }
 
@@ -104,6 +120,7 @@ std::string what_was_thrown() {
 }
 
 const std::string* nearest(std::string_view name, const std::vector<std::string>& valid) {
+  if (name.size() > longest_name_compared) return nullptr;
   const std::string* best = nullptr;
   std::size_t best_distance = std::clamp<std::size_t>((name.size() + 1) / 3, 1, 4) + 1;
   for (const auto& candidate : valid) {

@@ -1,0 +1,42 @@
+#include "runtime/plan/written_files.hpp"
+
+#include <fmt/core.h>
+
+#include "kpnsim/writing.hpp"
+
+namespace kpnsim {
+
+void check_written_files(const Plan& plan, const std::filesystem::path& trace) {
+  namespace fs = std::filesystem;
+  std::error_code ignored;
+  const auto real = [&](const fs::path& path) {
+    return fs::weakly_canonical(fs::absolute(path), ignored);
+  };
+  std::map<fs::path, std::string> uses;
+  const auto note_other_uses = [&] {
+    uses[real(trace)] = "the trace";
+    for (const auto& [path, file] : plan.files.files())
+      uses[real(path)] = "a file that the job reads";
+    for (const auto& [path, file] : plan.streamed) uses[real(path)] = "a file that the job reads";
+  };
+  for (const SimulatorPlan& simulator : plan.simulators) {
+    const auto* model = dynamic_cast<const Writing*>(simulator.model.get());
+    if (model == nullptr) continue;
+    for (const auto& [name, place] : model->files_written()) {
+      if (uses.empty()) note_other_uses();
+      const fs::path path = fs::absolute(trace).parent_path() / name;
+      // Several may talk to one terminal.
+      if (fs::is_other(path, ignored) || path == "/dev/stdout" || path == "/dev/stderr") continue;
+      const auto [use, is_new] =
+          uses.try_emplace(real(path), fmt::format("written by \"{}\"", simulator.name));
+      if (is_new) continue;
+      throw InputError(place,
+                       fmt::format("\"{}\" would replace \"{}\", which is {}", simulator.name,
+                                   name.string(), use->second),
+                       "give it a name of its own; for a copy, in a table such as "
+                       "[simulators.\"mcu[1]\"]");
+    }
+  }
+}
+
+}  // namespace kpnsim
