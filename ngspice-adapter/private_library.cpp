@@ -13,6 +13,8 @@
 #include <cstring>
 #include <span>
 
+#include "models/shared_pages.hpp"
+
 namespace kpnsim::ngspice {
 namespace {
 
@@ -79,24 +81,6 @@ struct Image {
 std::uintptr_t page_size() { return static_cast<std::uintptr_t>(sysconf(_SC_PAGESIZE)); }
 std::uintptr_t page_start(std::uintptr_t offset) { return offset - offset % page_size(); }
 
-void share_constant_pages(const Image& image, int original, int copy) {
-  if (image.value(DT_TEXTREL) != 0 || (image.value(DT_FLAGS) & DF_TEXTREL) != 0) return;
-  for (const ElfW(Phdr) segment : image.segments) {
-    if (segment.p_type != PT_LOAD || (segment.p_flags & PF_W) != 0) continue;
-    // Whole pages only: the last may be shared with the variables.
-    const std::uintptr_t first = page_start(segment.p_vaddr + page_size() - 1);
-    const std::uintptr_t last = page_start(segment.p_vaddr + segment.p_filesz);
-    if (last <= first) continue;
-    const auto offset = static_cast<off_t>(segment.p_offset + first - segment.p_vaddr);
-    const int protection = PROT_READ | ((segment.p_flags & PF_X) != 0 ? PROT_EXEC : 0);
-    if (mmap(image.at<void>(first), last - first, protection, MAP_PRIVATE | MAP_FIXED, original,
-             offset) != MAP_FAILED) {
-      fallocate(copy, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, offset,
-                static_cast<off_t>(last - first));
-    }
-  }
-}
-
 /// Writes an entry of the table of imports, which the loader may have made read-only.
 void patch(const Image& image, std::uintptr_t slot, void* replacement) {
   const bool sealed = std::ranges::any_of(image.segments, [&](const ElfW(Phdr) & segment) {
@@ -129,7 +113,10 @@ PrivateLibrary::PrivateLibrary(const std::filesystem::path& original) {
         "cannot load a copy of {}: {}\n  if this process holds hundreds already, use more ranks",
         original.string(), dlerror()));
   }
-  share_constant_pages(Image(handle_), source, copy);
+  const Image image(handle_);
+  const bool intact = image.value(DT_TEXTREL) == 0 && (image.value(DT_FLAGS) & DF_TEXTREL) == 0;
+  for (const ElfW(Phdr) & segment : image.segments)
+    share_constant_pages(image.base, segment, source, copy, [intact](auto...) { return intact; });
 }
 
 PrivateLibrary::~PrivateLibrary() { dlclose(handle_); }

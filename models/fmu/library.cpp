@@ -5,7 +5,6 @@
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <link.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 #include <cfenv>
@@ -13,6 +12,7 @@
 #include <optional>
 
 #include "models/fmu/temporary_folder.hpp"
+#include "models/shared_pages.hpp"
 
 namespace kpnsim::fmu {
 namespace {
@@ -122,24 +122,13 @@ void Library::share_constants(const std::filesystem::path& original, std::string
   if (dlinfo(handle_, RTLD_DI_LINKMAP, &map) != 0) return;
   const int shared = open(original.c_str(), O_RDONLY | O_CLOEXEC);
   const int own = open(map->l_name, O_WRONLY | O_CLOEXEC);
-  const auto page = static_cast<std::uint64_t>(sysconf(_SC_PAGESIZE));
   const auto header = record_at<Elf64_Ehdr>(image, 0).value_or(Elf64_Ehdr{});
   for (std::size_t i = 0; i < header.e_phnum && shared >= 0 && own >= 0; ++i) {
     const auto segment = record_at<Elf64_Phdr>(image, header.e_phoff, i).value_or(Elf64_Phdr{});
-    if (segment.p_type != PT_LOAD || (segment.p_flags & (PF_R | PF_W)) != PF_R) continue;
-    // Whole pages only, and none that the loader has written to.
-    const std::uint64_t skip = (page - segment.p_offset % page) % page;
-    if (segment.p_filesz < skip + page) continue;
-    const std::uint64_t offset = segment.p_offset + skip;
-    const std::uint64_t size = (segment.p_filesz - skip) / page * page;
-    // NOLINTNEXTLINE(performance-no-int-to-ptr)
-    void* pages = reinterpret_cast<void*>(map->l_addr + segment.p_vaddr + skip);
-    const int access = PROT_READ | ((segment.p_flags & PF_X) != 0 ? PROT_EXEC : 0);
-    const auto start = static_cast<off_t>(offset);
-    if (std::memcmp(pages, &image[offset], size) == 0 &&
-        mmap(pages, size, access, MAP_PRIVATE | MAP_FIXED, shared, start) != MAP_FAILED) {
-      fallocate(own, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, start, static_cast<off_t>(size));
-    }
+    share_constant_pages(map->l_addr, segment, shared, own,
+                         [&](std::string_view bytes, std::uint64_t offset) {
+                           return image.substr(offset).starts_with(bytes);
+                         });
   }
   for (const int descriptor : {shared, own}) {
     if (descriptor >= 0) close(descriptor);
