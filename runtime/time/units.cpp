@@ -73,7 +73,8 @@ Decimal parse_decimal(std::string_view text) {
   if (!any_digit) throw std::invalid_argument("it does not start with a number");
   if (text.starts_with(',')) throw std::invalid_argument("the decimal mark must be a point");
   if (text.starts_with('e') || text.starts_with('E')) {
-    text.remove_prefix(text.substr(1).starts_with('+') ? 2 : 1);
+    text.remove_prefix(1);
+    if (text.starts_with('+') && starts_with_digit(text.substr(1))) text.remove_prefix(1);
     int power = 0;
     const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), power);
     if (error != std::errc{} || power < -largest_exponent || power > largest_exponent) {

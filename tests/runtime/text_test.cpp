@@ -33,7 +33,7 @@ TEST(Durations, AreRoundedOnceAndExactly) {
 
 TEST(Durations, ThatMakeNoSenseAreRefused) {
   for (const char* text : {"", "ms", "-1s", "1 Ms", "5m", "1,5ms", "1e", "1e999", "1e-2147483648",
-                           "107d", "0.4ps", "1.2.3", "nan", "1 s s"}) {
+                           "107d", "0.4ps", "1.2.3", "nan", "1 s s", "1e+-3", "1e++3", "+-1"}) {
     EXPECT_THROW(ticks(text), std::invalid_argument) << text;
   }
   EXPECT_THROW(parse_tick("0"), std::invalid_argument);
