@@ -63,6 +63,8 @@ static bool is_running(const simtalk* link) { return link != NULL && link->state
 static int status_of(const simtalk* link) { return link != NULL && link->state != failed ? 0 : -1; }
 
 static void set_error(simtalk* link, const char* cause) {
+  /* An empty last_error would stand for success. */
+  if (*cause == '\0') cause = "the run has failed, and no cause was given";
   if (link->state != failed) snprintf(link->error, sizeof link->error, "%s", cause);
   link->state = failed;
 }
@@ -242,6 +244,7 @@ simtalk* simtalk_connect(const char* name, const char* address) {
       last_error[0] = '\0';
       return link;
     }
+    if (link->state == ended) set_error(link, "the run was over before this program could join");
   }
   release(link);
   return NULL;
