@@ -15,6 +15,10 @@
 
 #include "models/shared_pages.hpp"
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
+
 namespace kpnsim::ngspice {
 namespace {
 
@@ -95,6 +99,24 @@ void patch(const Image& image, std::uintptr_t slot, void* replacement) {
   if (sealed) mprotect(page, page_size(), PROT_READ);
 }
 
+/// ngspice has no call that frees all its memory, so the leak check passes over what it allocates.
+void exempt_from_leak_check([[maybe_unused]] PrivateLibrary& library) {
+#ifdef __SANITIZE_ADDRESS__
+  static constexpr auto exempt = [](auto* memory) {
+    if (memory != nullptr) __lsan_ignore_object(memory);
+    return memory;
+  };
+  library.redirect(
+      "malloc", +[](std::size_t size) { return exempt(malloc(size)); });
+  library.redirect(
+      "calloc", +[](std::size_t count, std::size_t size) { return exempt(calloc(count, size)); });
+  library.redirect(
+      "realloc", +[](void* old, std::size_t size) { return exempt(realloc(old, size)); });
+  library.redirect(
+      "strdup", +[](const char* text) { return exempt(strdup(text)); });
+#endif
+}
+
 }  // namespace
 
 PrivateLibrary::PrivateLibrary(const std::filesystem::path& original) {
@@ -117,6 +139,8 @@ PrivateLibrary::PrivateLibrary(const std::filesystem::path& original) {
   const bool intact = image.value(DT_TEXTREL) == 0 && (image.value(DT_FLAGS) & DF_TEXTREL) == 0;
   for (const ElfW(Phdr) & segment : image.segments)
     share_constant_pages(image.base, segment, source, copy, [intact](auto...) { return intact; });
+
+  exempt_from_leak_check(*this);
 }
 
 PrivateLibrary::~PrivateLibrary() { dlclose(handle_); }

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <boost/context/protected_fixedsize_stack.hpp>
 #include <cmath>
 
 #include "ngspice-adapter/words.hpp"
@@ -84,19 +83,15 @@ Transient::Transient(const Deck& deck, const std::vector<std::string>& sources,
   auto lines = deck.lines(finest_resolution_, stop_ * (1 + 1e-6), saves,
                           [&](const File& data) { return engine_.offer(data.content); });
 
-  ngspice_ = boost::context::fiber(
-      std::allocator_arg, boost::context::protected_fixedsize_stack(stack_size),
-      [&](boost::context::fiber&& caller) {
-        caller_ = std::move(caller);
-        if (!behaviour.empty()) engine_.command("set ngbehavior=" + behaviour);
-        engine_.load(std::move(lines));
-        // With these, ngspice keeps only the latest point, and its memory stays flat.
-        for (const char* command : {"save none", "esave none", "run"}) {
-          if (!engine_.gave_up()) engine_.command(command);
-        }
-        return std::move(caller_);
-      });
-  resume();
+  ngspice_.prepare(stack_size, [&] {
+    if (!behaviour.empty()) engine_.command("set ngbehavior=" + behaviour);
+    engine_.load(std::move(lines));
+    // With these, ngspice keeps only the latest point, and its memory stays flat.
+    for (const char* command : {"save none", "esave none", "run"}) {
+      if (!engine_.gave_up()) engine_.command(command);
+    }
+  });
+  ngspice_.resume();
 
   auto messages = engine_.take_messages();
   const Place blamed = deck.locate(messages);
@@ -205,7 +200,7 @@ void Transient::restart_after_jump() {
 
 void Transient::run_to_target() {
   while (!arrived()) {
-    resume();
+    ngspice_.resume();
     if (!ngspice_) {
       throw std::runtime_error(
           fmt::format("{} {}{}\n  {}", deck_.path().string(),
@@ -239,7 +234,7 @@ void Transient::check_progress() {
 
 void Transient::on_vectors(std::vector<std::string> names) {
   vectors_ = std::move(names);
-  suspend();
+  ngspice_.suspend();
 }
 
 void Transient::read_probes(const vecvaluesall& point) {
@@ -255,7 +250,7 @@ void Transient::on_point(const vecvaluesall& point) {
   read_probes(point);
   if (!arrived() && ++points_since_pause_ < points_between_polls) return;
   points_since_pause_ = 0;
-  suspend();
+  ngspice_.suspend();
 }
 
 double Transient::source_value(const char* name, double time) {

@@ -1,10 +1,9 @@
 // One ngspice transient, paused at every exchange.
 #pragma once
 
-#include <boost/context/fiber.hpp>
-
 #include "ngspice-adapter/deck.hpp"
 #include "ngspice-adapter/engine.hpp"
+#include "ngspice-adapter/fiber.hpp"
 #include "ngspice-adapter/probe.hpp"
 #include "ngspice-adapter/trail.hpp"
 
@@ -55,8 +54,6 @@ class Transient final : private Engine::Listener {
   /// Runs ngspice until it has arrived. Throws if it ends first.
   void run_to_target();
   void check_progress();
-  void resume() { ngspice_ = std::move(ngspice_).resume(); }
-  void suspend() { caller_ = std::move(caller_).resume(); }
   void pass_on_warnings(const std::vector<std::string>& messages);
 
   const Deck& deck_;
@@ -101,9 +98,8 @@ class Transient final : private Engine::Listener {
   double time_at_review_ = 0;
 
   Engine engine_;
-  boost::context::fiber caller_;
   /// Last, so that it unwinds while the library is still loaded.
-  boost::context::fiber ngspice_;
+  Fiber ngspice_;
 };
 
 }  // namespace kpnsim::ngspice
