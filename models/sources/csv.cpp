@@ -272,10 +272,11 @@ struct Layout {
     if (column != nullptr) {
       value = choose(*column, above);
     } else if (first.size() > 2) {
-      throw InputError(first[2].place,
-                       fmt::format("the table has {} columns of values", first.size() - 1),
-                       fmt::format("choose one in the job, as in column = {}",
-                                   headings.empty() ? "2" : '"' + headings[value].text + '"'));
+      const bool has_heading = value < headings.size() && !headings[value].text.empty();
+      throw InputError(
+          first[2].place, fmt::format("the table has {} columns of values", first.size() - 1),
+          fmt::format("choose one in the job, as in column = {}",
+                      has_heading ? '"' + headings[value].text + '"' : std::to_string(value + 1)));
     }
   }
 

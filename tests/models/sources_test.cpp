@@ -85,6 +85,7 @@ TEST_F(Sources, ATableThatCouldBeMisreadIsRefused) {
            {"0,1\n#DIV/0!,2\n2,3\n", "t.csv:2:1: \"#DIV/0!\" is not a number"},
            {"0,1\n2,1\n1,1\n", "t.csv:3:1: time goes back"},
            {"t,a,b\n0,1,2\n", "column = \"a\""},
+           {"a;b\n\n\n\n\n\ns\n0;1;2\n", "column = 2"},
            {"0,1\n1,2,5\n", "more cells"},
            {"0;1.250\n1;2.500\n", "thousands separator"},
            {"0,5;1.250\n", "both points and commas"},
