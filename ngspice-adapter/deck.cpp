@@ -43,11 +43,12 @@ std::string kind_of(const Card& card) {
 
 /// Leaves the circuit and the transient.
 void drop_directives(std::vector<Card>& circuit) {
-  bool in_aliases = false;  // PSpice's names for its plots
+  std::optional<Place> aliases;  // PSpice's names for its plots
   std::erase_if(circuit, [&](const Card& card) {
     const std::string kind = kind_of(card);
-    if (in_aliases || kind == ".aliases") {
-      in_aliases = kind != ".endaliases";
+    if (aliases || kind == ".aliases") {
+      if (!aliases) aliases = card.place;
+      if (kind == ".endaliases") aliases.reset();
       return true;
     }
     if (kind[0] != '.' || kind == ".tran" || std::ranges::count(kept, kind) > 0) return false;
@@ -57,9 +58,8 @@ void drop_directives(std::vector<Card>& circuit) {
                          ? "remove it: a job runs one circuit, once"
                          : suggest(kind, {kept.begin(), kept.end()}));
   });
-  if (in_aliases)
-    throw InputError({circuit.empty() ? nullptr : circuit[0].place.file},
-                     "an .aliases block never ends", "add .endaliases after it");
+  if (aliases)
+    throw InputError(*aliases, "this .aliases block never ends", "add .endaliases after it");
 }
 
 /// Whether the title would fit into the circuit: it is a directive, or has a new name and joins
@@ -70,18 +70,20 @@ bool title_is_card(const Cards& cards) {
   const std::string kind = kind_of({title, {}});
   if (kind == ".tran" || std::ranges::count(kept, kind) > 0) return true;
   const auto in_name = [](char c) { return is_letter(c) || is_digit(c) || c == '_'; };
-  if (fields.size() < 3 || !is_letter(title[0]) || !std::ranges::all_of(kind, in_name)) return false;
+  if (fields.size() < 3 || !is_letter(title[0]) || !std::ranges::all_of(kind, in_name))
+    return false;
   std::set<std::string, std::less<>> nodes{"0", "gnd"}, definitions;
   for (const Card& card : cards.circuit) {
     const std::string text = lower_case(in_ascii(card.text));
     const auto others = fields_of(text);
     if (keyword_of(text) == kind) return false;
     if (text[0] == '.' && others.size() > 1) definitions.emplace(others[1].value);
-    for (std::size_t i = 1; text[0] != '.' && i < others.size(); ++i) nodes.emplace(others[i].value);
+    for (std::size_t i = 1; text[0] != '.' && i < others.size(); ++i)
+      nodes.emplace(others[i].value);
   }
   const auto is_value = [&](const Field& field) {
-    return !field.key.empty() || field.value.find_first_of("{'") == 0 || scaled_number(field.value) ||
-           definitions.contains(field.value);
+    return !field.key.empty() || field.value.find_first_of("{'") == 0 ||
+           scaled_number(field.value) || definitions.contains(field.value);
   };
   const bool numbered = is_digit(kind.back());
   const int known = int{nodes.contains(fields[1].value)} + int{nodes.contains(fields[2].value)};

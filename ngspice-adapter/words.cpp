@@ -148,11 +148,12 @@ std::optional<double> scaled_number(std::string_view word) {
   if (word.starts_with('+')) word.remove_prefix(1);
   double value = 0;
   const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
-  if (error != std::errc{} || !std::isfinite(value)) return std::nullopt;
+  if (error != std::errc{}) return std::nullopt;
   word.remove_prefix(static_cast<std::size_t>(end - word.data()));
-  return value * std::ranges::find_if(scales, [&](const auto& scale) {
-                   return word.starts_with(scale.first);
-                 })->second;
+  value *= std::ranges::find_if(scales, [&](const auto& scale) {
+             return word.starts_with(scale.first);
+           })->second;
+  return std::isfinite(value) ? std::optional(value) : std::nullopt;
 }
 
 }  // namespace kpnsim::ngspice

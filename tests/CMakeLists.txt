@@ -18,7 +18,7 @@ kpnsim_test(system_tests
   SOURCES models/ode_test.cpp models/sources_test.cpp ngspice-adapter/ngspice_test.cpp
           system/cases_test.cpp system/failure_test.cpp system/motor_study_test.cpp
           system/program_test.cpp
-  LIBRARIES kpnsim_test_support)
+  LIBRARIES kpnsim_ngspice kpnsim_runtime kpnsim_test_support)
 
 kpnsim_test(diagram_tests
   SOURCES models/diagram/blocks_test.cpp models/diagram/partition_test.cpp

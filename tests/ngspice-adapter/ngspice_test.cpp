@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "ngspice-adapter/words.hpp"
 #include "tests/support/job.hpp"
 
 namespace kpnsim::test {
@@ -203,6 +204,7 @@ TEST_F(Ngspice, FaultsInADeckAreRefusedWithTheirLine) {
            {".include self.inc", {"includes itself"}},
            {".lib deck.cir slow", {"no section \"slow\""}},
            {".control\nrun", {"deck.cir:7:", "never ends"}},
+           {".aliases\nR_R1 R1(1=in)", {"deck.cir:7:", "never ends"}},
            {"@ R2 out 0 1", {"deck.cir:7:", "no element"}},
            {".options seed=random", {"deck.cir:7:", "every run differ"}},
        }) {
@@ -211,6 +213,11 @@ TEST_F(Ngspice, FaultsInADeckAreRefusedWithTheirLine) {
     EXPECT_EQ(run_kpnsim(folder, {"check", "job.toml"}).status, 2) << added;
   }
   EXPECT_FALSE(std::filesystem::exists(folder / "job.h5"));
+}
+
+TEST(DeckNumbers, ThatOverflowWithTheirScaleAreNoNumbers) {
+  EXPECT_EQ(ngspice::scaled_number("2t"), 2e12);
+  EXPECT_EQ(ngspice::scaled_number("1e308t"), std::nullopt);
 }
 
 TEST_F(Ngspice, PortsThatTheDeckLacksAreRefused) {
