@@ -48,6 +48,9 @@ TEST_P(RareFault, CrashesInAnotherWay) {
 }
 
 TEST_P(RareFault, CrashesWithMallocsLockHeld) {
+#ifdef __SANITIZE_ADDRESS__
+  GTEST_SKIP() << "the sanitizer has a malloc of its own, which would report the fault";
+#endif
   const std::string err = error_of(job("fault = 'free_twice'"), 1, {}, GetParam());
   EXPECT_EQ(occurrences(err, "simulator \"plant\" failed at"), 1U) << err;
   EXPECT_NO_THROW(Trace(folder / "job.h5"));
