@@ -55,10 +55,27 @@ class Programmer {
       warnings.push_back(fmt::format("{} has data for the registers, below $0400; it is left out",
                                      image.file->path.string()));
     }
+    warn_of_overlap(image, warnings);
     if (has_unpaged_) fill_blank_pages();
   }
 
  private:
+  void warn_of_overlap(const Image& image, std::vector<std::string>& warnings) {
+    for (const Image::Segment& segment : image.segments) {
+      std::uint32_t address = segment.address;
+      for (const std::uint8_t value : segment.bytes) {
+        if (address >= register_space && *locate(address) != value) {
+          const InputError warning(segment.place,
+                                   fmt::format("later data for ${:04X} replaces this", address),
+                                   "check that the firmware's sections do not overlap");
+          warnings.emplace_back(warning.what());
+          return;
+        }
+        ++address;
+      }
+    }
+  }
+
   std::uint8_t* locate(std::uint32_t address) {
     if (address > 0xFFFF) return locate_in_page(address);
     if (in_window(address)) has_unpaged_ = true;

@@ -77,6 +77,13 @@ TEST(Placement, BankedLinearAndFixedAddressesMeetInTheSameFlash) {
   EXPECT_EQ(board.chip.peek(0x318000), 'g');
 }
 
+TEST(Placement, DataThatReplacesOtherDataIsWarnedOf) {
+  EXPECT_THAT(from_srecords(runnable(srecord(1, 0xC000, loop))).warnings, IsEmpty());
+  Board board = from_srecords(runnable(srecord(1, 0xD000, "ab") + srecord(2, 0x3F9001, "c")));
+  EXPECT_THAT(board.warnings, ElementsAre(AllOf(HasSubstr("test.s19:2"), HasSubstr("$D001"))));
+  EXPECT_EQ(board.chip.peek(0xD001), 'c');
+}
+
 TEST(Placement, WindowDataWithNoPageShowsInEveryBlankPage) {
   Board board = from_srecords(runnable(srecord(1, 0x8000, "a") + srecord(2, 0x318001, "b")));
   EXPECT_EQ(board.chip.peek(0x8000), 'a');
