@@ -15,6 +15,7 @@ set(CMAKE_UNITY_BUILD_BATCH_SIZE 10)
 add_compile_options(-Wall -Wextra -ffp-contract=off $<$<BOOL:${KPNSIM_WERROR}>:-Werror>)
 # GCC 12 sees overlapping copies inside std::string where there are none.
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+include(cmake/sanitizers.cmake)
 
 find_package(Boost 1.74 REQUIRED COMPONENTS context)
 find_package(fmt REQUIRED)
