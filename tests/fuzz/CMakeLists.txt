@@ -1,0 +1,67 @@
+option(KPNSIM_FUZZ "Link the fuzzers, which need Clang: see scripts/fuzz" OFF)
+
+# Never built. It puts the fuzzers into compile_commands.json, where the lint finds them.
+add_library(fuzzers_for_lint OBJECT EXCLUDE_FROM_ALL entry.cpp stand_ins.cpp)
+target_compile_definitions(fuzzers_for_lint PRIVATE KPNSIM_FUZZER=durations)
+target_link_libraries(fuzzers_for_lint PRIVATE kpnsim_model)
+
+set(instrumentation -O1 -fsanitize=fuzzer-no-link -fprofile-instr-generate -fcoverage-mapping)
+
+# Settings, text files and messages, which stand in front of most parsers.
+if(KPNSIM_FUZZ)
+  file(GLOB reading CONFIGURE_DEPENDS
+    ${PROJECT_SOURCE_DIR}/runtime/job/*.cpp ${PROJECT_SOURCE_DIR}/runtime/text/*.cpp)
+  find_package(tomlplusplus REQUIRED)
+  add_library(fuzz_job STATIC stand_ins.cpp ${reading}
+    ${PROJECT_SOURCE_DIR}/runtime/plan/simulator_setup.cpp ${PROJECT_SOURCE_DIR}/runtime/time/units.cpp)
+  target_link_libraries(fuzz_job PRIVATE kpnsim_model Boost::headers tomlplusplus::tomlplusplus)
+endif()
+
+# kpnsim_fuzzer(<name> PARSER <file>... [SOURCES <file>...] [LIBRARIES <target>...])
+# The program fuzz_<name>, from <name>.cpp. Coverage is reported for the parser's files.
+function(kpnsim_fuzzer name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" "PARSER;SOURCES;LIBRARIES")
+  target_sources(fuzzers_for_lint PRIVATE ${name}.cpp)
+  if(NOT KPNSIM_FUZZ)
+    return()
+  endif()
+  list(JOIN arg_PARSER "\n" files)
+  file(GENERATE OUTPUT ${name}.files CONTENT "${files}\n")
+  list(TRANSFORM arg_PARSER PREPEND ${PROJECT_SOURCE_DIR}/)
+  list(TRANSFORM arg_SOURCES PREPEND ${PROJECT_SOURCE_DIR}/)
+  add_executable(fuzz_${name} entry.cpp ${name}.cpp ${arg_PARSER} ${arg_SOURCES})
+  target_compile_definitions(fuzz_${name} PRIVATE KPNSIM_FUZZER=${name})
+  target_compile_options(fuzz_${name} PRIVATE ${instrumentation})
+  target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer -fprofile-instr-generate)
+  target_link_libraries(fuzz_${name} PRIVATE ${arg_LIBRARIES} kpnsim_model)
+endfunction()
+
+kpnsim_fuzzer(durations PARSER runtime/time/units.cpp LIBRARIES Boost::headers)
+
+kpnsim_fuzzer(simtalk_runtime
+  PARSER runtime/external/client.cpp runtime/external/ports.cpp runtime/external/protocol.cpp
+         runtime/external/proxy.cpp runtime/external/reception.cpp
+  SOURCES runtime/external/external.cpp runtime/external/program.cpp
+  LIBRARIES fuzz_job)
+
+kpnsim_fuzzer(simtalk_connector PARSER simtalk/simtalk.c SOURCES runtime/external/protocol.cpp)
+include_directories(${PROJECT_SOURCE_DIR}/simtalk/include)
+
+# gdb.cpp stands in for the socket and the clock.
+set(wrapped socket bind listen getsockname accept4 poll recv send _ZNSt6chrono3_V212steady_clock3nowEv)
+list(TRANSFORM wrapped PREPEND -Wl,--wrap=)
+kpnsim_fuzzer(gdb
+  PARSER models/hcs12/debug/gdb_link.cpp models/hcs12/debug/gdb_stub.cpp
+         models/hcs12/debug/session.cpp
+  LIBRARIES kpnsim_hcs12 fuzz_job ${wrapped})
+
+kpnsim_fuzzer(s19
+  PARSER models/hcs12/chip/boot.cpp models/hcs12/firmware/srecords.cpp runtime/text/decode.cpp
+  LIBRARIES kpnsim_hcs12 fuzz_job)
+
+kpnsim_fuzzer(csv PARSER models/sources/csv.cpp runtime/text/decode.cpp LIBRARIES fuzz_job)
+
+set(reader cards deck hierarchy probe stimuli values words)
+list(TRANSFORM reader REPLACE .+ ngspice-adapter/\\0.cpp)
+kpnsim_fuzzer(decks PARSER ${reader} runtime/text/decode.cpp LIBRARIES fuzz_job)
+include_directories(SYSTEM ${NGSPICE_INCLUDE_DIR})

@@ -1,0 +1,96 @@
+// The input's first line is a digit for the dialect and then a probe, which also serves as a
+// message from ngspice. The deck and two files that it can include follow, parted by form feeds.
+// libngspice is never loaded.
+#include <strings.h>
+
+#include <cmath>
+#include <utility>
+
+#include "ngspice-adapter/deck.hpp"
+#include "ngspice-adapter/probe.hpp"
+#include "ngspice-adapter/stimuli.hpp"
+#include "tests/fuzz/stand_ins.hpp"
+#include "tests/fuzz/text_file.hpp"
+
+namespace kpnsim::fuzz {
+namespace {
+
+/// A key of the job that has the same text for its name and its value.
+Node setting_of(const File& job) {
+  Node node;
+  node.name = job.content;
+  node.value = job.content;
+  node.name_place = node.value_place = {&job, 1, 1, job.content.size()};
+  return node;
+}
+
+void check_probe(const File& job) {
+  is_accepted([&] {
+    ngspice::Probe probe(setting_of(job));
+    const std::string save = probe.save();
+    require(std::ranges::none_of(save, [](unsigned char c) { return c <= ' ' || c == '`'; }),
+            "a probe is one word to ngspice, and no command");
+    probe.bind({"time", "out", "V(1)", "v1#branch", "@r1[i]"});
+  });
+}
+
+/// ngspice knows a directive by its first letters.
+bool is_led_by(std::string_view line, std::string_view directive) {
+  line.remove_prefix(std::min(line.size(), line.find_first_not_of(" \t\v\f")));
+  return line.size() >= directive.size() &&
+         strncasecmp(line.data(), directive.data(), directive.size()) == 0;
+}
+
+void check_lines(const std::vector<std::string>& lines) {
+  require(lines.size() >= 4 && lines.front().starts_with('*') && lines.back() == ".end" &&
+              is_led_by(lines[lines.size() - 2], ".tran "),
+          "ngspice gets a title, a circuit, a transient and an end");
+  for (const std::string& line : lines) {
+    require(line.find_first_of("\r\n") == std::string::npos, "a card is one line");
+    for (const char* directive : {".control", "*#", ".inc", ".lib", "*ng_script"})
+      require(!is_led_by(line, directive), "ngspice gets no command, and no file to open");
+  }
+  require(std::ranges::count_if(lines, [](auto& line) { return is_led_by(line, ".tran"); }) == 1,
+          "there is one transient");
+}
+
+void check_switches(const ngspice::Deck& deck) {
+  const ngspice::Stimuli stimuli(deck.cards(), {});
+  Instant now;
+  for (int i = 0; i < 8 && now != Instant::never(); ++i) {
+    const Switch next = stimuli.next_switch(now);
+    require(next.at > std::exchange(now, next.at), "the next switch is later");
+    require(!std::isnan(next.size), "a switch has a size");
+  }
+}
+
+}  // namespace
+
+void decks(std::string_view input) {
+  const std::string_view first = take_until(input, '\n');
+  const auto job = decoded_file("user.toml", first.substr(first.empty() ? 0 : 1));
+  if (first.empty() || !job) return;
+  check_probe(*job);
+
+  static const Keys keys("a deck", {});
+  static const Node& table = table_of("");
+  std::map<std::string, std::string_view> files;
+  for (const char* name : {"user.cir", "user.inc", "user/x y.lib"})
+    files[name] = take_until(input, '\f');
+  JobInMemory simulator(keys, table, files);
+  is_accepted([&] {
+    const File& file = simulator.setup().read_text("user.cir", {&*job});
+    const auto dialect = static_cast<ngspice::Dialect>(first[0] & 3);
+    ngspice::Deck deck(file, read_cards(simulator.setup(), file, dialect));
+    const File source{"user.toml", "V1"};
+    is_accepted([&] { deck.drive(setting_of(source)); });
+    for (const ngspice::Card& card : deck.cards()) require_in_file(card.place);
+    check_lines(deck.lines(1e-3, 1, {}, [](const File& /*data*/) { return "data"; }));
+    require(!std::isnan(deck.longest_step(1e-3, 1)), "the longest step is a number");
+    check_switches(deck);
+    std::vector messages{job->content};
+    require(deck.locate(messages).file != nullptr, "a message is blamed on a file");
+  });
+}
+
+}  // namespace kpnsim::fuzz
