@@ -243,7 +243,7 @@ clock's messages to k ranks in place of one. It also takes no credit for a cache
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cycles", type=int, default=32, help="clock cycles in a run")
+    parser.add_argument("--cycles", type=int, default=16, help="clock cycles in a run")
     parser.add_argument("--output", type=Path, default=TOP / "results", metavar="FOLDER")
     parser.add_argument("--reuse", action="store_true", help="keep the runs of the last call")
     options = parser.parse_args()
