@@ -28,7 +28,10 @@ def write_job(keys: str, neighbour: str = "none") -> Path:
 
 
 def seconds_to_end(fault: str, ranks: int | None, neighbour: str = "none") -> float:
-    job = write_job(f'fault = "{fault}"\nstep_microseconds = 10000', neighbour)
+    call = "output" if fault == "nan" else "advance"
+    job = write_job(f'fault = "{fault}"\ncall = "{call}"\nstep_microseconds = 10000', neighbour)
+    # The model writes this file as it goes wrong.
+    Path("fault").unlink(missing_ok=True)
     done = subprocess.run(kpnsim_command(job, ranks=ranks), capture_output=True, text=True)
     seconds = time.time() - Path("fault").stat().st_mtime
     if done.returncode != 1 or done.stderr.count('"plant" failed at') != 1:

@@ -22,7 +22,7 @@ stop = "1s"
 """
 
 LAG = 'model = "ode"\nstates = { x = 0 }\nderivatives = { x = "u - x" }\n'
-GAIN = 'model = "ode"\noutputs = { x = "2*u" }\n'
+GAIN = 'model = "ode"\noutputs = { x = "-u" }\n'
 HEAD = '[job]\nstop = "1ms"\nresolution = "1ms"\n[simulators.one]\nmodel = "sine"\nfrequency = 1\n'
 
 
@@ -76,14 +76,14 @@ def planning() -> str:
             job = Path("many.toml").absolute()
             job.write_text(shape(count))
             checks.append(min(timed([KPNSIM, "check", job]).cpu_seconds for _ in range(3)))
-            runs.append(min(kpnsim(job).cpu_seconds for _ in range(3)))
+            runs.append(kpnsim(job).cpu_seconds)
         cells = [f"{large:.2f} | {large / small:.1f}" for small, large in (checks, runs)]
         rows.append(f"| {name} | {' | '.join(cells)} |")
     table = "\n".join(rows)
     return f"""## Planning
 
-Processor seconds for 10,000 simulators, best of 3, and their ratio to those for 1,000, where 10 is
-linear. The run is of one step, in one process, and writes its trace.
+Processor seconds for 10,000 simulators, and their ratio to those for 1,000, where 10 is
+linear. A check is the best of 3. The run is of one step, in one process, and writes its trace.
 
 | network | `kpnsim check` | ratio | a run | ratio |
 |---|---|---|---|---|

@@ -5,5 +5,5 @@ from benchmark_growth import memory, planning
 from measuring import machine, write_page
 
 if __name__ == "__main__":
-    head = f"# Robustness\n\n`scripts/robustness` wrote this page in one run, on {machine()}.\n"
-    write_page("robustness.md", head, [memory, planning, failures])
+    head = f"# Robustness\n\n`scripts/robustness` wrote this page, on {machine()}.\n"
+    write_page("robustness.md", head, [failures, planning, memory])
