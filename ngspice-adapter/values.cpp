@@ -211,8 +211,10 @@ class CardValues {
             card_.place, fmt::format("the M of {} could be mega or milli", word),
             fmt::format("write {0}.{1}Meg or {0}.{1}m", digits, rest.substr(0, decimals)));
       }
-      edits_[offset(word)] = {
-          word.size(), fmt::format("{}.{}{}", digits, rest.substr(0, decimals), unit ? "" : milliohm ? "m" : scale)};
+      edits_[offset(word)] = {word.size(), fmt::format("{}.{}{}", digits, rest.substr(0, decimals),
+                                                       unit       ? ""
+                                                       : milliohm ? "m"
+                                                                  : scale)};
     } else if ((strict && rest.find_first_of("*/+-^{") == std::string_view::npos) ||
                ((rest[0] & 0x80) != 0 && !rest.starts_with("\u00B0"))) {
       throw InputError(card_.place, fmt::format("{} is not a number", word),
