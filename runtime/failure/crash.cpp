@@ -155,8 +155,9 @@ void catch_exit(int argument) {
 Inquest::Inquest() { inquest_open = true; }
 
 Inquest::~Inquest() {
-  if (first_crash_written) speak_last_words();
   inquest_open = false;
+  // A crash that came too late to be reported still ends the process, at its thread's next look.
+  while (first_crash_written && !first_crash.sent) pause();
 }
 
 const Crash* Inquest::crash() const { return first_crash_written ? &first_crash : nullptr; }

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <sys/stat.h>
 
 #include "tests/input/input_job.hpp"
@@ -117,7 +119,8 @@ TEST_F(Limits, FileSizeAndWhatIsNoFile) {
     expect_refused("extends = '" + file + "'", cause);
     for (const char* keys : {"'table'\nfile", "'ngspice'\nnetlist", "'hcs12'\nfirmware",
                              "'fmu'\nfile", "'replay'\nfile", "'own'\nplugin"})
-      expect_refused(job_head + "[simulators.s]\nmodel = " + keys + " = '" + file + "'", cause);
+      expect_refused(fmt::format("{}[simulators.s]\nmodel = {} = '{}'", job_head, keys, file),
+                     cause);
     expect_refused(deck(".include " + file), cause);
     expect_refused(deck("A1 [d] w\n.model w d_source(input_file=\"" + file + "\")"), cause);
   }

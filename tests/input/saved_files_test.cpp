@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <map>
 
 #include "tests/input/input_job.hpp"
@@ -115,7 +117,7 @@ TEST_F(SavedFiles, DecksAsPeopleWriteThem) {
                                                                  {"1D3", 1000},
                                                                  {"{r}\n.param r = 3k3", 3300},
                                                                  {"\u20182*3\u2019", 6}}) {
-    add_deck(ohmmeter + "R1 o 0 " + value, ohms);
+    add_deck(fmt::format("{}R1 o 0 {}", ohmmeter, value), ohms);
   }
   add_deck("title\nV1 o 3v3 3V3\nR1 3v3 0 1\n", 3.3);
   add_deck("title\nV1 o 0 PWL(0,0 2m,4)\n", 2);
@@ -167,7 +169,7 @@ TEST_F(SavedFiles, PathsAsOnWindows) {
   for (const std::string path :
        {"\"my parts\\LOAD.INC\"", "My Parts\\Load.inc", "\u201CMy Parts/Load.inc\u201D",
         "\"D:\\Work\\My Parts\\load.inc\"", "\\\\server\\share\\My Parts\\load.inc"}) {
-    add_deck(ohmmeter + ".INCLUDE " + path, 2);
+    add_deck(fmt::format("{}.INCLUDE {}", ohmmeter, path), 2);
   }
   folder.write("My Parts/Wave.txt", "\uFEFF0 0\r\n0.004 4\r\n");
   add_deck(
@@ -269,7 +271,7 @@ TEST_F(SavedFiles, ADeckThatNgspiceWouldMisreadIsRefused) {
            {"Q1 o o 0 nosuch", "could not find a valid modelname"},
            {"A1 [d] w\n.model w d_source(input_file=\"gone.txt\")", "no such file"},
        }) {
-    expect_refused(job_head + circuit(ohmmeter + cards), cause);
+    expect_refused(fmt::format("{}{}", job_head, circuit(ohmmeter + cards)), cause);
   }
 }
 
@@ -286,7 +288,8 @@ TEST_F(SavedFiles, WhatNgspiceIgnoresIsToldEvenInAQuietRun) {
       {".end\nR2 a 0 1", "reads on past .end"},
       {".control\nalter r1 = 5\n.endc", "does not change the circuit"},
       {"A1 [d] w\n.model w d_source(input_file=\"bad.txt\")", "d_source"}};
-  for (const auto& [cards, warning] : cases) add_deck(ohmmeter + "R1 o 0 1\n" + cards, 1);
+  for (const auto& [cards, warning] : cases)
+    add_deck(fmt::format("{}R1 o 0 1\n{}", ohmmeter, cards), 1);
   const std::string alone = expect_values();
   for (const auto& [cards, warning] : cases) {
     EXPECT_THAT(alone, HasSubstr(warning));

@@ -1,3 +1,5 @@
+#include <fmt/format.h>
+
 #include <sys/stat.h>
 #include <sys/xattr.h>
 
@@ -74,7 +76,8 @@ TEST_F(Untrusted, WhatWouldRunInPlainNgspiceIsRefused) {
            {".pre_osdi ./a.osdi", "no directive .pre_osdi"},
            {"A1 [a] b c [d] p\n.model p d_process(process_file=\"touch\")", "is code"},
            {"A1 [a] [d] p\n.model p d_cosim simulation=\"./a.so\"", "is code"}}) {
-    expect_refused(job_head + circuit("t\n" + load + cards), cause);
+    expect_refused(fmt::format("{}{}", job_head, circuit(fmt::format("t\n{}{}", load, cards))),
+                   cause);
   }
   for (const auto& [keys, cause] : std::vector<std::pair<std::string, std::string>>{
            {"outputs.o = '@r1`touch ran`[i]'", "no element can be named"},
