@@ -5,6 +5,7 @@
 #include "runtime/external/external.hpp"
 #include "runtime/failure/crash.hpp"
 #include "runtime/replay/replay.hpp"
+#include "splitter/command.hpp"
 
 int main(int argc, char** argv) {
   kpnsim::catch_crashes();
@@ -14,5 +15,5 @@ int main(int argc, char** argv) {
   std::vector<kpnsim::InnerTable> blocks;
   for (const auto& type : kpnsim::diagram::block_types())
     blocks.push_back({"diagram", "A block of type `" + type.name + "`", type.options});
-  return kpnsim::run_program(argc, argv, models, blocks);
+  return kpnsim::run_program(argc, argv, models, blocks, kpnsim::splitter::split_command);
 }

@@ -8,6 +8,9 @@ target_compile_definitions(kpnsim_steppers PRIVATE BOOST_UBLAS_NDEBUG)
 target_include_directories(kpnsim_steppers PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(kpnsim_steppers PRIVATE Boost::headers)
 
+add_library(kpnsim_temporary_folder STATIC temporary_folder.cpp)
+target_link_libraries(kpnsim_temporary_folder PRIVATE kpnsim_model)
+
 add_subdirectory(ensemble)
 add_subdirectory(fmu)
 add_subdirectory(hcs12)

@@ -59,7 +59,8 @@ bool is_stock_library(std::string_view name) {
 
 class Reader {
  public:
-  Reader(Setup& setup, const File& deck, Dialect dialect) : setup_(setup), deck_(deck) {
+  Reader(const ReadText& read_text, const File& deck, Dialect dialect)
+      : read_text_(read_text), deck_(deck) {
     result.dialect = dialect;
     count_bytes(deck, {&deck});
     expand(split(deck, true), "", {}, 0);
@@ -241,7 +242,7 @@ class Reader {
     std::optional<InputError> first;
     for (const File* beside : {named_at.file, &deck_}) {
       try {
-        return known->second = &setup_.read_text(beside->path.parent_path() / name, named_at);
+        return known->second = &read_text_(beside->path.parent_path() / name, named_at);
       } catch (const InputError& error) {
         if (!first) first = error;
       }
@@ -283,7 +284,7 @@ class Reader {
         named ? std::string(data_mark) : fmt::format(" {}={} ", model->key, data_mark));
   }
 
-  Setup& setup_;
+  const ReadText& read_text_;
   const File& deck_;
   std::map<std::pair<const File*, std::string>, const File*> found_;
   std::size_t includes_ = 0;
@@ -299,8 +300,24 @@ void Cards::warn(const Place& place, std::string_view cause, std::string_view re
     warnings.emplace_back(InputError(place, cause, remedy).what());
 }
 
+const std::vector<std::string>& dialect_names() {
+  static const std::vector<std::string> names{"ngspice", "ltspice", "pspice", "hspice"};
+  return names;
+}
+
+std::string Card::line(const DataPath& data_path) const {
+  std::string result = text;
+  const auto mark = data != nullptr && data_path ? text.find(data_mark) : std::string::npos;
+  if (mark != std::string::npos) result.replace(mark + 1, 1, data_path(*data));
+  return result;
+}
+
+Cards read_cards(const ReadText& read_text, const File& deck, Dialect dialect) {
+  return std::move(Reader(read_text, deck, dialect).result);
+}
+
 Cards read_cards(Setup& setup, const File& deck, Dialect dialect) {
-  return std::move(Reader(setup, deck, dialect).result);
+  return read_cards(std::bind_front(&Setup::read_text, &setup), deck, dialect);
 }
 
 }  // namespace kpnsim::ngspice

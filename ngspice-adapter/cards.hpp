@@ -6,9 +6,14 @@
 namespace kpnsim::ngspice {
 
 enum class Dialect { ngspice, ltspice, pspice, hspice };
+/// In the order of Dialect.
+const std::vector<std::string>& dialect_names();
 
 /// The most cards in a deck, both as it is read and with its subcircuits written out.
 constexpr std::size_t most_cards = 2'000'000;
+
+/// Gives the path at which ngspice finds the text of a data file.
+using DataPath = std::function<std::string(const File&)>;
 
 /// One statement: a line with its continuations, and without comments.
 struct Card {
@@ -16,6 +21,9 @@ struct Card {
   Place place;
   /// The file that an XSPICE model reads. `data_mark` stands for its name in the text.
   const File* data = nullptr;
+
+  /// The text, with that file's path in place.
+  std::string line(const DataPath& data_path) const;
 };
 constexpr std::string_view data_mark = "\"\x01\"";
 
@@ -32,8 +40,12 @@ struct Cards {
   void warn(const Place& place, std::string_view cause, std::string_view remedy);
 };
 
+/// As Setup::read_text().
+using ReadText = std::function<const File&(const std::filesystem::path&, const Place&)>;
+
 /// Reads a deck, with every .include, .lib and data file in place, so that ngspice itself opens
 /// none of them.
+Cards read_cards(const ReadText& read_text, const File& deck, Dialect dialect);
 Cards read_cards(Setup& setup, const File& deck, Dialect dialect);
 
 }  // namespace kpnsim::ngspice

@@ -107,6 +107,10 @@ bool is_zero(const std::string& number) {
          number.find_first_of("0.") == 0;
 }
 
+std::string bare_formula(const std::string& value) {
+  return value.find_first_of("{'") == 0 ? value.substr(1, value.size() - 2) : value;
+}
+
 /// Drops the options that would move or end the points at which ngspice reports.
 void tidy_options(Card& card) {
   std::string packed = lower_case(card.text);
@@ -125,7 +129,13 @@ void tidy_options(Card& card) {
 
 }  // namespace
 
-Deck::Deck(const File& file, Cards cards) : file_(&file) {
+std::string Analysis::line() const {
+  return fmt::format(".tran {} {}{}{}",
+                     step.empty() ? "{(" + bare_formula(stop) + ") / 1000}" : step, stop,
+                     max_step.empty() ? "" : " 0 " + max_step, uic ? " uic" : "");
+}
+
+Deck::Deck(const File& file, Cards cards) : file_(&file), dialect_(cards.dialect) {
   if (title_is_card(cards)) {
     throw InputError(cards.title.place,
                      "the first line of a deck is a title and is not read, but this one looks like "
@@ -171,7 +181,7 @@ void Deck::read_transient(const Card& card) {
   for (const std::string& word : words_of(text)) {
     const std::string lower = lower_case(word);
     if (lower == "uic" || lower == "skipbp") {
-      uic_ = true;
+      analysis_.uic = true;
     } else if (lower == "startup" || lower == "steady") {
       throw InputError(card.place, fmt::format("ngspice has no \"{}\" on .tran", word),
                        "remove it, or use uic to start from rest");
@@ -180,8 +190,9 @@ void Deck::read_transient(const Card& card) {
     }
   }
   // LTspice allows the stop time alone, and a step of 0.
-  if (times.size() >= 2 && !is_zero(times[0])) step_ = times[0];
-  if (times.size() >= 4 && !is_zero(times[3])) max_step_ = times[3];
+  if (!times.empty()) analysis_.stop = times[times.size() >= 2 ? 1 : 0];
+  if (times.size() >= 2 && !is_zero(times[0])) analysis_.step = times[0];
+  if (times.size() >= 4 && !is_zero(times[3])) analysis_.max_step = times[3];
 }
 
 std::string Deck::drive(const Setting& input) {
@@ -236,21 +247,20 @@ std::vector<std::string> Deck::lines(double step, double stop,
                                      const std::vector<std::string>& saves,
                                      const DataPath& data_path) const {
   std::vector<std::string> result{"* deck"};
-  for (const Card& card : cards_) {
-    std::string& line = result.emplace_back(card.text);
-    const auto mark = card.data != nullptr && data_path ? line.find(data_mark) : std::string::npos;
-    if (mark != std::string::npos) line.replace(mark + 1, 1, data_path(*card.data));
-  }
+  for (const Card& card : cards_) result.push_back(card.line(data_path));
   for (const std::string& save : saves) result.push_back(".save " + save);
-  result.push_back(fmt::format(".tran {} {} 0 {} {}", step_.empty() ? fmt::to_string(step) : step_,
-                               stop, max_step_, uic_ ? "uic" : ""));
+  Analysis own = analysis_;
+  if (own.step.empty()) own.step = fmt::to_string(step);
+  own.stop = fmt::to_string(stop);
+  result.push_back(own.line());
   result.emplace_back(".end");
   return result;
 }
 
 double Deck::longest_step(double step, double stop) const {
-  if (!max_step_.empty()) return scaled_number(lower_case(max_step_)).value_or(step);
-  return std::min(scaled_number(lower_case(step_)).value_or(step), stop / 50);
+  if (!analysis_.max_step.empty())
+    return scaled_number(lower_case(analysis_.max_step)).value_or(step);
+  return std::min(scaled_number(lower_case(analysis_.step)).value_or(step), stop / 50);
 }
 
 const Card* Deck::numbered_card(std::string& message) const {

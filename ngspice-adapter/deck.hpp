@@ -5,6 +5,17 @@
 
 namespace kpnsim::ngspice {
 
+/// A deck's .tran. The times are as it writes them, and so may be formulas; empty if not given.
+struct Analysis {
+  std::string step;
+  std::string stop;
+  std::string max_step;
+  /// It starts from initial conditions, with no operating point.
+  bool uic = false;
+
+  std::string line() const;
+};
+
 class Deck {
  public:
   /// Keeps the circuit and the settings of its transient, and drops every other analysis and
@@ -15,19 +26,17 @@ class Deck {
   /// ngspice will ask for it.
   std::string drive(const Setting& input);
 
-  /// Gives the path at which ngspice finds the text of a data file.
-  using DataPath = std::function<std::string(const File&)>;
   /// The lines for ngspice: a transient to `stop`, with `step` if the deck names none.
   std::vector<std::string> lines(double step, double stop, const std::vector<std::string>& saves,
                                  const DataPath& data_path = {}) const;
   /// ngspice's longest step in that transient. A deck's expression counts as `step`.
   double longest_step(double step, double stop) const;
-  /// Whether the transient starts from initial conditions, with no operating point.
-  bool uses_initial_conditions() const { return uic_; }
 
+  const Analysis& analysis() const { return analysis_; }
+  Dialect dialect() const { return dialect_; }
   const std::vector<Card>& cards() const { return cards_; }
   const std::vector<std::string>& warnings() const { return warnings_; }
-  const std::filesystem::path& path() const { return file_->path; }
+  const File& file() const { return *file_; }
   /// Turns the line numbers in ngspice's messages into those of the user's files. Returns the place
   /// of the first card that they speak of, or else the whole deck.
   Place locate(std::vector<std::string>& messages) const;
@@ -38,13 +47,11 @@ class Deck {
   const Card* quoted_card(const std::vector<std::string>& messages) const;
 
   const File* file_;
+  Dialect dialect_;
   std::vector<Card> cards_;
   std::vector<std::string> driven_;
   std::vector<std::string> warnings_;
-  /// As the deck writes them: they may be expressions.
-  std::string step_;
-  std::string max_step_;
-  bool uic_ = false;
+  Analysis analysis_;
 };
 
 }  // namespace kpnsim::ngspice

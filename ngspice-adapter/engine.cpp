@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstdlib>
 #include <cstring>
@@ -172,14 +173,25 @@ std::string Engine::offer(std::string_view text) {
   return "/proc/self/fd/" + std::to_string(fileno(file));
 }
 
-void Engine::load(std::vector<std::string> lines) {
+void Engine::run(std::vector<std::string> lines, Dialect dialect) {
+  constexpr std::array behaviours{"", "ltpsa", "psa", "hsa"};
+  if (dialect != Dialect::ngspice)
+    command(std::string("set ngbehavior=") + behaviours[static_cast<std::size_t>(dialect)]);
   std::vector<char*> pointers(lines.size() + 1);
   std::ranges::transform(lines, pointers.begin(), [](std::string& line) { return line.data(); });
   library_.function<decltype(ngSpice_Circ)>("ngSpice_Circ")(pointers.data());
+  // With these, ngspice keeps only the latest point, and its memory stays flat.
+  for (const char* text : {"save none", "esave none", "run"}) {
+    if (!gave_up_) command(text);
+  }
 }
 
-bool Engine::has_parameter(std::string name) {
-  return library_.function<decltype(ngGet_Vec_Info)>("ngGet_Vec_Info")(name.data()) != nullptr;
+std::optional<std::vector<double>> Engine::parameter(std::string name) {
+  const vector_info* found =
+      library_.function<decltype(ngGet_Vec_Info)>("ngGet_Vec_Info")(name.data());
+  if (found == nullptr) return std::nullopt;
+  const double* first = found->v_realdata;
+  return std::vector(first, first + (first != nullptr ? found->v_length : 0));
 }
 
 void Engine::control_steps() {
@@ -228,6 +240,22 @@ std::vector<std::string> Engine::take_messages() {
                     "(" + std::to_string(std::exchange(left_out_, 0)) + " more lines)");
   }
   return {messages.begin(), messages.end()};
+}
+
+std::string quote(const std::vector<std::string>& messages) {
+  std::string text;
+  for (const std::string& message : messages) {
+    const std::string lower = lower_case(message);
+    const auto in_message = [&](const char* words) { return lower.find(words) != lower.npos; };
+    if (std::ranges::none_of(
+            std::array{"awaits to be detached", "run simulation(s) aborted", "circuit not parsed",
+                       "no circuit loaded", "any circuits loaded",
+                       "simulation interrupted due to error"},
+            in_message)) {
+      text += "\n  ngspice: " + message;
+    }
+  }
+  return text;
 }
 
 }  // namespace kpnsim::ngspice

@@ -9,6 +9,7 @@
 #include <memory>
 #include <vector>
 
+#include "ngspice-adapter/cards.hpp"
 #include "ngspice-adapter/private_library.hpp"
 
 namespace kpnsim::ngspice {
@@ -31,27 +32,26 @@ class Engine {
   /// `seed` starts the generators behind noise sources.
   Engine(Listener& listener, int seed);
 
-  void command(std::string text);
   /// Returns a path at which this engine's code models can read the text.
   std::string offer(std::string_view text);
-  void load(std::vector<std::string> lines);
+  /// Loads a deck and runs its transient, to the end or until ngspice gives up.
+  void run(std::vector<std::string> lines, Dialect dialect);
   /// Begins the calls of on_step(). Before an operating point is found, they can make ngspice spin
   /// for ever.
   void control_steps();
   void set_breakpoint(double time) { set_breakpoint_(time); }
 
-  /// Whether a name such as @r1[i] stands for anything. Only for a transient that is paused at
-  /// on_vectors() and will not go on: earlier, asking crashes, and it spoils the points that
-  /// follow.
-  bool has_parameter(std::string name);
+  /// What a name such as @r1[i] stands for, if anything. Only for a transient that is paused, at
+  /// on_vectors() or later, and will not go on: earlier, asking crashes, and it spoils the points
+  /// that follow.
+  std::optional<std::vector<double>> parameter(std::string name);
 
   const std::string& version() const { return version_; }
-  /// Whether ngspice has said that it cannot go on.
-  bool gave_up() const { return gave_up_; }
   /// Its warnings and errors since this was last called.
   std::vector<std::string> take_messages();
 
  private:
+  void command(std::string text);
   void load_code_models();
   void hear(std::string_view line);
   void register_sources(GetSyncData* on_step);
@@ -65,7 +65,11 @@ class Engine {
   std::string version_;
   std::deque<std::string> messages_;
   std::size_t left_out_ = 0;
+  /// ngspice has said that it cannot go on.
   bool gave_up_ = false;
 };
+
+/// ngspice's own words, each on a new line, less those that only say that it has stopped.
+std::string quote(const std::vector<std::string>& messages);
 
 }  // namespace kpnsim::ngspice

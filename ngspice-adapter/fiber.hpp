@@ -22,7 +22,7 @@ class Fiber {
 
   /// Once. The function begins at the first resume().
   template <class Function>
-  void prepare(std::size_t stack_size, Function function) {
+  void prepare(Function function) {
     fiber_ = boost::context::fiber(std::allocator_arg, Allocator{stack_size, &stack_},
                                    [this, function](boost::context::fiber&& caller) {
                                      caller_ = std::move(caller);
@@ -41,6 +41,9 @@ class Fiber {
   explicit operator bool() const { return static_cast<bool>(fiber_); }
 
  private:
+  /// As much as the main thread has; only the pages that are touched cost memory.
+  static constexpr std::size_t stack_size = std::size_t{8} << 20;
+
   using Stack = boost::context::stack_context;
 
   struct Allocator {

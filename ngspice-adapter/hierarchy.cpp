@@ -54,8 +54,6 @@ Scope* definer(Scope* scope, Map Scope::*definitions, const std::string& name) {
   return scope;
 }
 
-bool is_name_character(char c) { return is_letter(c) || is_digit(c) || c == '_' || c == '.'; }
-
 class Hierarchy {
  public:
   explicit Hierarchy(Cards& cards) : cards_(cards) {

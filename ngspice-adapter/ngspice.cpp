@@ -1,7 +1,6 @@
 #include "ngspice-adapter/ngspice.hpp"
 
 #include <algorithm>
-#include <array>
 
 #include "ngspice-adapter/stimuli.hpp"
 #include "ngspice-adapter/transient.hpp"
@@ -11,26 +10,16 @@ namespace {
 
 using namespace ngspice;
 
-/// ngspice's ngbehavior, by dialect.
-constexpr std::array behaviours{"", "ltpsa", "psa", "hsa"};
-
-Dialect read_dialect(Setup& setup) {
-  return static_cast<Dialect>(
-      setup.option("dialect").choice({"ngspice", "ltspice", "pspice", "hspice"}));
-}
-
 Deck read_deck(Setup& setup) {
   const Setting& netlist = setup.option("netlist");
   const File& file = setup.read_text(setup.path(netlist), netlist.place());
-  return {file, read_cards(setup, file, read_dialect(setup))};
+  const auto dialect = static_cast<Dialect>(setup.option("dialect").choice(dialect_names()));
+  return {file, read_cards(setup, file, dialect)};
 }
 
 class Circuit final : public Model {
  public:
-  explicit Circuit(Setup& setup)
-      : timebase_(setup.timebase()),
-        behaviour_(behaviours[static_cast<std::size_t>(read_dialect(setup))]),
-        deck_(read_deck(setup)) {
+  explicit Circuit(Setup& setup) : timebase_(setup.timebase()), deck_(read_deck(setup)) {
     for (const Setting& input : setup.wired_inputs()) {
       sources_.push_back(deck_.drive(input));
       setup.input(input.key());
@@ -47,9 +36,9 @@ class Circuit final : public Model {
   void load(Run& run) override {
     for (const std::string& warning : deck_.warnings()) run.warn(warning);
     if (std::ranges::any_of(probes_, [](const Probe& probe) { return !probe.save().empty(); })) {
-      Transient(deck_, sources_, {}, behaviour_, timebase_, run).check_parameters(probes_);
+      Transient(deck_, sources_, {}, timebase_, run).check_parameters(probes_);
     }
-    transient_.emplace(deck_, sources_, std::move(probes_), behaviour_, timebase_, run);
+    transient_.emplace(deck_, sources_, std::move(probes_), timebase_, run);
   }
   void start(const Inputs& inputs) override { transient_->start(inputs); }
   double output(std::size_t index, Instant /*now*/, const Inputs& /*inputs*/) override {
@@ -69,7 +58,6 @@ class Circuit final : public Model {
 
  private:
   Timebase timebase_;
-  std::string behaviour_;
   Deck deck_;
   Stimuli stimuli_;
   std::vector<std::string> sources_;

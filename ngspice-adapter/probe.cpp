@@ -15,13 +15,6 @@ std::string node_vector(const std::string& node) {
   return node == "0" || node == "gnd" ? "" : node;
 }
 
-/// Inside a subcircuit ngspice repeats an element's letter in front: Vs in X1 is v.x1.vs.
-std::string element_name(const std::string& name) {
-  const auto dot = name.rfind('.');
-  return name.starts_with('x') && dot < name.size() - 1 ? name.substr(dot + 1, 1) + "." + name
-                                                        : name;
-}
-
 std::string current_vector(const std::string& element) {
   const std::string name = element_name(element);
   switch (name[0]) {
@@ -39,13 +32,18 @@ std::string current_vector(const std::string& element) {
   }
 }
 
-/// ngspice wraps the names of numbered nodes, and only those, in V().
+}  // namespace
+
+std::string element_name(const std::string& name) {
+  const auto dot = name.rfind('.');
+  return name.starts_with('x') && dot < name.size() - 1 ? name.substr(dot + 1, 1) + "." + name
+                                                        : name;
+}
+
 std::string plain_name(const std::string& vector) {
   const std::string name = lower_case(vector);
   return name.starts_with("v(") ? name.substr(2, name.size() - 3) : name;
 }
-
-}  // namespace
 
 Probe::Probe(const Setting& setting) : written_(setting.text()), place_(setting.place()) {
   std::string text = lower_case(in_ascii(written_));

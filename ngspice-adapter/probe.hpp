@@ -7,6 +7,11 @@
 
 namespace kpnsim::ngspice {
 
+/// Inside a subcircuit ngspice repeats an element's letter in front: Vs in X1 is v.x1.vs.
+std::string element_name(const std::string& name);
+/// A vector's name in lower case, and without the V() that ngspice puts round a numbered node.
+std::string plain_name(const std::string& vector);
+
 class Probe {
  public:
   explicit Probe(const Setting& setting);

@@ -11,8 +11,6 @@
 namespace kpnsim::ngspice {
 namespace {
 
-/// As much as the main thread has; only the pages that are touched cost memory.
-constexpr std::size_t stack_size = std::size_t{8} << 20;
 constexpr unsigned points_between_polls = 64;
 constexpr unsigned polls_between_reviews = 512;
 constexpr double points_worth_a_warning = 1e8;
@@ -40,31 +38,10 @@ int seed_from(std::string_view name) {
   return static_cast<int>(hash >> 2U) + 1;
 }
 
-bool mentions(const std::string& message, std::string_view words) {
-  return lower_case(message).find(words) != std::string::npos;
-}
-
-/// ngspice's own words, less those that only say that it has stopped.
-std::string quote(const std::vector<std::string>& messages) {
-  std::string text;
-  for (const std::string& message : messages) {
-    const auto in_message = [&](std::string_view words) { return mentions(message, words); };
-    if (std::ranges::none_of(
-            std::array{"awaits to be detached", "run simulation(s) aborted", "circuit not parsed",
-                       "no circuit loaded", "any circuits loaded",
-                       "simulation interrupted due to error"},
-            in_message)) {
-      text += "\n  ngspice: " + message;
-    }
-  }
-  return text;
-}
-
 }  // namespace
 
 Transient::Transient(const Deck& deck, const std::vector<std::string>& sources,
-                     std::vector<Probe> probes, const std::string& behaviour,
-                     const Timebase& timebase, Run& run)
+                     std::vector<Probe> probes, const Timebase& timebase, Run& run)
     : deck_(deck),
       run_(run),
       probes_(std::move(probes)),
@@ -83,14 +60,7 @@ Transient::Transient(const Deck& deck, const std::vector<std::string>& sources,
   auto lines = deck.lines(finest_resolution_, stop_ * (1 + 1e-6), saves,
                           [&](const File& data) { return engine_.offer(data.content); });
 
-  ngspice_.prepare(stack_size, [&] {
-    if (!behaviour.empty()) engine_.command("set ngbehavior=" + behaviour);
-    engine_.load(std::move(lines));
-    // With these, ngspice keeps only the latest point, and its memory stays flat.
-    for (const char* command : {"save none", "esave none", "run"}) {
-      if (!engine_.gave_up()) engine_.command(command);
-    }
-  });
+  ngspice_.prepare([&] { engine_.run(std::move(lines), deck.dialect()); });
   ngspice_.resume();
 
   auto messages = engine_.take_messages();
@@ -118,15 +88,16 @@ void Transient::pass_on_warnings(const std::vector<std::string>& messages) {
   std::vector<std::string> kept;
   for (const std::string& message : messages) {
     // Notes tell of ordinary work, such as a source's value at t = 0 standing in for its DC value.
-    if (!message.starts_with("Note:") && !mentions(message, "no dc value")) kept.push_back(message);
+    if (!message.starts_with("Note:") &&
+        lower_case(message).find("no dc value") == std::string::npos)
+      kept.push_back(message);
   }
   if (!kept.empty()) run_.warn("from its deck:" + quote(kept));
 }
 
 void Transient::check_parameters(const std::vector<Probe>& probes) {
   for (const Probe& probe : probes) {
-    if (!probe.save().empty() && !engine_.has_parameter(probe.save()))
-      throw probe.unknown(vectors_);
+    if (!probe.save().empty() && !engine_.parameter(probe.save())) throw probe.unknown(vectors_);
   }
 }
 
@@ -135,7 +106,7 @@ void Transient::start(const Inputs& inputs) {
     sources_[i].value = sources_[i].lowest = sources_[i].highest = inputs[i];
   }
   // With uic there is no operating point to disturb, and no point at t = 0: see on_step().
-  if (deck_.uses_initial_conditions()) engine_.control_steps();
+  if (deck_.analysis().uic) engine_.control_steps();
   run_to_target();
   engine_.control_steps();
   // The rest tell of the road to the operating point, which was found.
@@ -203,7 +174,7 @@ void Transient::run_to_target() {
     ngspice_.resume();
     if (!ngspice_) {
       throw std::runtime_error(
-          fmt::format("{} {}{}\n  {}", deck_.path().string(),
+          fmt::format("{} {}{}\n  {}", deck_.file().path.string(),
                       time_ < 0 ? "has no solution at t = 0" : "stopped converging",
                       quote(engine_.take_messages()), convergence_remedy));
     }
@@ -227,7 +198,7 @@ void Transient::check_progress() {
                   mean_step, points_left, convergence_remedy);
   if (points_left > points_beyond_patience) {
     throw std::runtime_error(
-        fmt::format("{} stopped converging: {}", deck_.path().string(), message));
+        fmt::format("{} stopped converging: {}", deck_.file().path.string(), message));
   }
   if (!std::exchange(warned_, true)) run_.warn(message);
 }

@@ -14,10 +14,9 @@ namespace kpnsim::ngspice {
 class Transient final : private Engine::Listener {
  public:
   /// Loads the deck, and throws InputError if ngspice or a probe finds fault with it.
-  /// `sources` are the driven ones, in the order of the inputs; `behaviour` is ngspice's
-  /// ngbehavior.
+  /// `sources` are the driven ones, in the order of the inputs.
   Transient(const Deck& deck, const std::vector<std::string>& sources, std::vector<Probe> probes,
-            const std::string& behaviour, const Timebase& timebase, Run& run);
+            const Timebase& timebase, Run& run);
 
   /// Refuses a probe of a device parameter that does not exist, on which a run would crash. The
   /// transient is of no use afterwards.

@@ -11,6 +11,9 @@ namespace kpnsim::ngspice {
 inline bool is_blank(char c) { return static_cast<unsigned char>(c) <= ' '; }
 inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 inline bool is_letter(char c) { return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z'); }
+inline bool is_name_character(char c) {
+  return is_letter(c) || is_digit(c) || c == '_' || c == '.';
+}
 
 std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);

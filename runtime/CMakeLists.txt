@@ -5,6 +5,8 @@ find_package(OpenSSL REQUIRED COMPONENTS Crypto)
 find_package(tomlplusplus REQUIRED)
 find_package(CLI11 REQUIRED)
 find_package(Threads REQUIRED)
+find_path(METIS_INCLUDE_DIR metis.h REQUIRED)
+find_library(METIS_LIBRARY metis REQUIRED)
 
 add_library(kpnsim_runtime STATIC
   cli/check_command.cpp
@@ -37,6 +39,7 @@ add_library(kpnsim_runtime STATIC
   plan/monitors.cpp
   plan/operator_tuples.cpp
   plan/order.cpp
+  plan/partition.cpp
   plan/parts.cpp
   plan/placement.cpp
   plan/plan.cpp
@@ -76,10 +79,11 @@ add_library(kpnsim_runtime STATIC
   transport/mpi_guests.cpp
   transport/mpi_transport.cpp)
 target_compile_definitions(kpnsim_runtime PRIVATE KPNSIM_VERSION="${PROJECT_VERSION}")
+target_include_directories(kpnsim_runtime SYSTEM PRIVATE ${METIS_INCLUDE_DIR})
 target_link_libraries(kpnsim_runtime
   PUBLIC kpnsim_model
   PRIVATE Boost::headers CLI11::CLI11 HDF5::HDF5 MPI::MPI_CXX OpenSSL::Crypto
-          tomlplusplus::tomlplusplus Threads::Threads kpnsim_plugin ${CMAKE_DL_LIBS})
+          tomlplusplus::tomlplusplus Threads::Threads kpnsim_plugin ${METIS_LIBRARY} ${CMAKE_DL_LIBS})
 add_subdirectory(external)
 # The parser of the command line is large, and runs once.
 set_source_files_properties(cli/program.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -15,8 +15,7 @@ add_library(kpnsim_fmu STATIC
   log.cpp
   package.cpp
   parameters.cpp
-  temporary_folder.cpp
   values.cpp)
 target_link_libraries(kpnsim_fmu
   PUBLIC kpnsim_model
-  PRIVATE PkgConfig::libzip PkgConfig::pugixml ${CMAKE_DL_LIBS})
+  PRIVATE kpnsim_temporary_folder PkgConfig::libzip PkgConfig::pugixml ${CMAKE_DL_LIBS})

@@ -11,7 +11,7 @@
 #include <cstring>
 #include <optional>
 
-#include "models/fmu/temporary_folder.hpp"
+#include "models/fmu/unpacking_folder.hpp"
 #include "models/shared_pages.hpp"
 
 namespace kpnsim::fmu {
@@ -42,7 +42,7 @@ std::optional<Record> record_at(std::string_view image, std::uint64_t table,
 
 /// Whether the loader, which knows libraries by name, would give a binary those of another FMU.
 bool companions_are_taken(const std::filesystem::path& binary) {
-  const std::string unpacked = TemporaryFolder::shared()->path();
+  const std::string unpacked = unpacking_folder()->path();
   for (const auto& entry : std::filesystem::recursive_directory_iterator(binary.parent_path())) {
     if (entry.path() == binary) continue;
     void* handle = dlopen(entry.path().filename().c_str(), RTLD_LAZY | RTLD_NOLOAD);

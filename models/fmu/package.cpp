@@ -127,7 +127,7 @@ void Package::link_entries(const fs::path& top) const {
 }
 
 Unpacked& Package::add_copy(Run& run) {
-  if (!folder_) folder_ = TemporaryFolder::shared();
+  if (!folder_) folder_ = unpacking_folder();
   const fs::path top = folder_->fresh_path();
   fs::create_directories((top / binary_).parent_path());
   if (copies_.empty() || description_.once_per_process) {

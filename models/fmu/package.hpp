@@ -3,7 +3,7 @@
 
 #include "models/fmu/description.hpp"
 #include "models/fmu/library.hpp"
-#include "models/fmu/temporary_folder.hpp"
+#include "models/fmu/unpacking_folder.hpp"
 
 namespace kpnsim::fmu {
 

@@ -55,8 +55,18 @@ struct InnerTable {
 /// Prints docs/reference.md.
 int reference_command(const std::vector<ModelType>& models, const std::vector<InnerTable>& inner);
 
+struct SplitArguments {
+  std::string netlist;
+  std::int64_t parts = 0;
+  std::string output;
+  std::string dialect = "ngspice";
+  bool verify = false;
+};
+/// It needs ngspice, and so is handed to the runtime as the models are.
+using SplitCommand = int(const SplitArguments&, const std::vector<ModelType>&);
+
 /// The whole program, given the models that it is to know.
 int run_program(int argc, char** argv, const std::vector<ModelType>& models,
-                const std::vector<InnerTable>& inner);
+                const std::vector<InnerTable>& inner, SplitCommand& split);
 
 }  // namespace kpnsim

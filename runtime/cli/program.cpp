@@ -69,6 +69,22 @@ Command add_advise(CLI::App& app, const Models& models) {
   return {advise, [given, &models] { return advise_command(*given, models); }};
 }
 
+Command add_split(CLI::App& app, const Models& models, SplitCommand& run) {
+  const auto given = std::make_shared<SplitArguments>();
+  CLI::App* split =
+      app.add_subcommand("split", "Cut a SPICE deck into several, with a job for them");
+  add_operand(*split, "NETLIST", given->netlist, "The deck");
+  split->add_option("--parts", given->parts, "How many decks to make")->type_name("N")->required();
+  split->add_option("--output", given->output, "The folder for the decks and job.toml")
+      ->type_name("DIR")
+      ->required();
+  split->add_option("--dialect", given->dialect, "ngspice, ltspice, pspice or hspice")
+      ->type_name("NAME");
+  split->add_flag("--verify", given->verify,
+                  "Run it whole and split for a while, and show the errors and the speed-up");
+  return {split, [given, &models, &run] { return run(*given, models); }};
+}
+
 Command add_models(CLI::App& app, const Models& models) {
   const auto name = std::make_shared<std::string>();
   const auto plugin = std::make_shared<std::string>();
@@ -181,7 +197,7 @@ void refuse_extras(const CLI::App& app, const std::string& job) {
 }
 
 int dispatch(int argc, char** argv, const Models& models, const std::vector<InnerTable>& inner,
-             bool speaks) {
+             SplitCommand& split, bool speaks) {
   CLI::App app("Runs the simulators of a job together: [mpirun -n N] kpnsim JOB", "kpnsim");
   app.set_version_flag("--version", "kpnsim " KPNSIM_VERSION);
   app.allow_extras()->require_subcommand(0, 1);
@@ -202,7 +218,7 @@ int dispatch(int argc, char** argv, const Models& models, const std::vector<Inne
                             add_models(app, models), add_reference(app, models, inner),
                             add_control(app),        add_info(app),
                             add_diff(app),           add_export(app),
-                            add_repair(app)};
+                            add_repair(app),         add_split(app, models, split)};
 
   try {
     app.parse(argc, argv);
@@ -228,12 +244,12 @@ int dispatch(int argc, char** argv, const Models& models, const std::vector<Inne
 }  // namespace
 
 int run_program(int argc, char** argv, const std::vector<ModelType>& models,
-                const std::vector<InnerTable>& inner) {
+                const std::vector<InnerTable>& inner, SplitCommand& split) {
   // Under a launcher only root speaks. The others leave with 0, or the launcher might kill root
   // before it has spoken.
   const bool speaks = launched_rank().value_or(root_rank) == root_rank;
   try {
-    return dispatch(argc, argv, models, inner, speaks);
+    return dispatch(argc, argv, models, inner, split, speaks);
   } catch (const InputError& error) {
     if (!speaks) return exit_done;
     fmt::print(stderr, "{}\n", error.what());

@@ -1,4 +1,4 @@
-#include "models/fmu/temporary_folder.hpp"
+#include "models/temporary_folder.hpp"
 
 #include <fcntl.h>
 #include <fmt/format.h>
@@ -9,27 +9,17 @@
 #include <array>
 #include <csignal>
 #include <cstring>
-#include <mutex>
 
-namespace kpnsim::fmu {
+namespace kpnsim {
 
-std::shared_ptr<TemporaryFolder> TemporaryFolder::shared() {
-  static std::mutex mutex;
-  static std::weak_ptr<TemporaryFolder> known;
-  const std::lock_guard lock(mutex);
-  std::shared_ptr<TemporaryFolder> folder = known.lock();
-  if (!folder) known = folder = std::make_shared<TemporaryFolder>();
-  return folder;
-}
-
-TemporaryFolder::TemporaryFolder() {
+TemporaryFolder::TemporaryFolder(std::string_view label, std::string_view purpose) {
   const char* chosen = std::getenv("TMPDIR");
   const auto parent =
       std::filesystem::absolute(chosen != nullptr && *chosen != 0 ? chosen : "/tmp");
-  std::string name = parent / "kpnsim-fmu-XXXXXX";
+  std::string name = parent / fmt::format("kpnsim-{}-XXXXXX", label);
   if (mkdtemp(name.data()) == nullptr) {
     throw std::runtime_error(
-        fmt::format("cannot unpack the FMU in {}: {}\n  set TMPDIR to a folder that can be written",
+        fmt::format("cannot {} in {}: {}\n  set TMPDIR to a folder that can be written", purpose,
                     parent.string(), std::strerror(errno)));
   }
   path_ = std::filesystem::canonical(name);
@@ -77,4 +67,4 @@ TemporaryFolder::~TemporaryFolder() {
   if (lifeline_ >= 0) close(lifeline_);
 }
 
-}  // namespace kpnsim::fmu
+}  // namespace kpnsim

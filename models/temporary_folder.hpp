@@ -1,21 +1,20 @@
-// The folder in which a process unpacks its FMUs.
+// A folder under TMPDIR that does not outlive its process.
 #pragma once
 
 #include <sys/types.h>
 
 #include <atomic>
 #include <filesystem>
-#include <memory>
+#include <string_view>
 
-namespace kpnsim::fmu {
+namespace kpnsim {
 
-/// It goes with its last owner. An FMU can crash the process, and a launcher can kill it, so a
-/// small process stands by to remove the folder then.
+/// A model can crash the process, and a launcher can kill it, so a small process stands by to
+/// remove the folder then.
 class TemporaryFolder {
  public:
-  static std::shared_ptr<TemporaryFolder> shared();
-
-  TemporaryFolder();
+  /// The label is part of its name. The purpose completes "cannot ..." in a std::runtime_error.
+  TemporaryFolder(std::string_view label, std::string_view purpose);
   TemporaryFolder(const TemporaryFolder&) = delete;
   TemporaryFolder& operator=(const TemporaryFolder&) = delete;
   ~TemporaryFolder();
@@ -35,4 +34,4 @@ class TemporaryFolder {
   int lifeline_ = -1;
 };
 
-}  // namespace kpnsim::fmu
+}  // namespace kpnsim

@@ -1,0 +1,21 @@
+// The folder in which a process unpacks its FMUs.
+#pragma once
+
+#include <memory>
+#include <mutex>
+
+#include "models/temporary_folder.hpp"
+
+namespace kpnsim::fmu {
+
+/// It goes with its last owner.
+inline std::shared_ptr<TemporaryFolder> unpacking_folder() {
+  static std::mutex mutex;
+  static std::weak_ptr<TemporaryFolder> known;
+  const std::lock_guard lock(mutex);
+  std::shared_ptr<TemporaryFolder> folder = known.lock();
+  if (!folder) known = folder = std::make_shared<TemporaryFolder>("fmu", "unpack the FMU");
+  return folder;
+}
+
+}  // namespace kpnsim::fmu
