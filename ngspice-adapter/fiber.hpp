@@ -23,12 +23,15 @@ class Fiber {
   /// Once. The function begins at the first resume().
   template <class Function>
   void prepare(Function function) {
-    fiber_ = boost::context::fiber(std::allocator_arg, Allocator{stack_size, &stack_},
-                                   [this, function](boost::context::fiber&& caller) {
-                                     caller_ = std::move(caller);
-                                     function();
-                                     return std::move(caller_);
-                                   });
+    // Making it enters it once.
+    visit([&] {
+      fiber_ = boost::context::fiber(std::allocator_arg, Allocator{stack_size, &stack_},
+                                     [this, function](boost::context::fiber&& caller) {
+                                       caller_ = std::move(caller);
+                                       function();
+                                       return std::move(caller_);
+                                     });
+    });
   }
 
   /// Returns when the function suspends or ends.
