@@ -55,35 +55,9 @@ class InputJob : public JobTest {
   /// Of the latest of those simulators, and of its file less the extension.
   std::string name() const { return "s" + std::to_string(simulators_); }
 
-  /// Runs kpnsim behind a prefix, such as `env NAME=VALUE`.
-  Finished run_behind(std::vector<std::string> prefix, const std::vector<std::string>& arguments,
-                      int ranks) {
-    for (const std::string& word : kpnsim_command(arguments, ranks)) prefix.push_back(word);
-    return last = Process(prefix, folder.path()).wait();
-  }
-
-  /// Under caps on the memory and processor time of each process, and with no trace left.
-  void expect_refused(const std::string& job, const std::string& cause, int ranks = no_launcher) {
+  void expect_refused(const std::string& job, const std::string& cause) {
     folder.write("job.toml", job);
-    expect_file_refused("job.toml", cause, ranks);
-  }
-  void expect_file_refused(const std::string& job, const std::string& cause,
-                           int ranks = no_launcher) {
-#ifdef __SANITIZE_ADDRESS__
-    const std::string caps = "ulimit -t 120";  // it reserves terabytes of addresses
-#elif !defined(NDEBUG)
-    const std::string caps = "ulimit -t 120 && ulimit -v 2000000";
-#else
-    const std::string caps = "ulimit -t 20 && ulimit -v 2000000";
-#endif
-    const std::vector<std::string> capped{"sh", "-c", caps + " && exec \"$@\"", "sh"};
-    for (const int launched : {no_launcher, ranks}) {
-      run_behind(capped, {job, "--trace", "refused.h5"}, launched);
-      EXPECT_EQ(last.status, 2) << cause << "\n" << last.err;
-      EXPECT_EQ(occurrences(last.err, cause), 1U) << cause << "\n" << last.err;
-      EXPECT_FALSE(std::filesystem::remove(folder / "refused.h5")) << cause;
-      if (ranks == no_launcher) break;
-    }
+    expect_file_refused("job.toml", cause);
   }
 
  private:

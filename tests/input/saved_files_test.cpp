@@ -187,7 +187,7 @@ TEST_F(SavedFiles, PathsAsOnWindows) {
               testing::Contains("My Parts/Wave.txt"));
 
   expect_refused(job_head + circuit(ohmmeter + ".inc C:\\lib\\gone.lib"),
-                 "\"C:/lib/gone.lib\": it is on a Windows drive", 2);
+                 "\"C:/lib/gone.lib\": it is on a Windows drive");
   folder.write("My Parts/LOAD.inc", "");
   expect_refused(job_head + circuit(ohmmeter + ".inc my parts/load.inc"),
                  "could be \"My Parts/LOAD.inc\" or");
@@ -232,8 +232,7 @@ TEST_F(SavedFiles, TablesAsSpreadsheetsAndInstrumentsWriteThemInAnyLocale) {
 }
 
 TEST_F(SavedFiles, ATableWithTwoReadingsIsRefused) {
-  expect_refused(job_head + table("0\t1,234\n1\t2,345\n"), "\"1,234\" could have a decimal mark",
-                 2);
+  expect_refused(job_head + table("0\t1,234\n1\t2,345\n"), "\"1,234\" could have a decimal mark");
   for (const auto& [csv, cause] : std::map<std::string, std::string>{
            {"0;1.234\n1;2.345\n", "\"1.234\" could have a decimal mark"},
            {"t,v\n0,1,5\n", "more cells than there are headings"},
@@ -248,9 +247,9 @@ TEST_F(SavedFiles, ATableWithTwoReadingsIsRefused) {
 
 TEST_F(SavedFiles, ADeckThatNgspiceWouldMisreadIsRefused) {
   expect_refused(job_head + circuit("R1 o 0 1k\nI1 0 o 1\nR2 o 0 1k\n"),
-                 "first line of a deck is a title", 2);
+                 "first line of a deck is a title");
   expect_refused(job_head + circuit(".temp 85\nR1 o 0 1\n"), "first line of a deck is a title");
-  expect_refused(job_head + circuit(ohmmeter + "R1 o $N_0001 1"), "set dialect = \"pspice\"", 2);
+  expect_refused(job_head + circuit(ohmmeter + "R1 o $N_0001 1"), "set dialect = \"pspice\"");
   for (const auto& [cards, cause] : std::map<std::string, std::string>{
            {"R1 o 0 1,5k", "could be a decimal mark"},
            {"V1 o 0 pulse(0 1,5 0 1u)", "could be a decimal mark"},

@@ -68,7 +68,7 @@ TEST_F(Untrusted, NothingInOrBesideADeckRunsACommandOrWritesAFile) {
 
 TEST_F(Untrusted, WhatWouldRunInPlainNgspiceIsRefused) {
   const std::string script = "t\n.titles *ng_script\n" + commands + load;
-  expect_refused(job_head + circuit(script), "no directive .titles", 2);
+  expect_refused(job_head + circuit(script), "no directive .titles");
   for (const auto& [cards, cause] : std::vector<std::pair<std::string, std::string>>{
            {".con\\\\\ntrol\n" + commands, "no directive .con"},
            {"\\\\\n.control x\n" + commands, "never ends"},
@@ -99,7 +99,7 @@ TEST_F(Untrusted, ALogCannotReplaceAFileThatTheRunUses) {
   others += circuit("t\n.include a.inc\n");
   folder.write("a.inc", load);
   std::filesystem::create_symlink("a.inc", folder / "link");
-  expect_refused(job_head + others + logger("s1.csv"), "a file that the job reads", 2);
+  expect_refused(job_head + others + logger("s1.csv"), "a file that the job reads");
   for (const char* log : {"job.toml", "./a.inc", "link"})
     expect_refused(job_head + others + logger(log), "a file that the job reads");
   expect_refused(job_head + logger("refused.h5"), "which is the trace");
@@ -113,7 +113,7 @@ TEST_F(Untrusted, ALogDestroysNoOtherFile) {
   const Scratch elsewhere;
   const auto precious = elsewhere.write("precious.txt", "mine");
   std::filesystem::create_directory_symlink(elsewhere.path(), folder / "door");
-  expect_refused(job_head + logger(precious), "outside the trace's folder", 2);
+  expect_refused(job_head + logger(precious), "outside the trace's folder");
   expect_refused(job_head + logger(std::filesystem::relative(precious, folder.path())),
                  "outside the trace's folder");
   expect_refused(job_head + logger("door/precious.txt"), "outside the trace's folder");

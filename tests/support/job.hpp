@@ -19,6 +19,12 @@ class JobTest : public testing::Test {
   std::string error_of(std::string_view job, int status, std::vector<std::string> arguments = {},
                        int ranks = no_launcher);
   std::string refusal_of(std::string_view job) { return error_of(job, 2); }
+  /// Runs kpnsim behind a prefix, such as `env NAME=VALUE`.
+  Finished run_behind(std::vector<std::string> prefix, const std::vector<std::string>& arguments,
+                      int ranks);
+  /// In one process and on two ranks, under caps on the memory and processor time of each process,
+  /// with the cause given once and no trace left.
+  void expect_file_refused(const std::string& job, const std::string& cause);
 
   Scratch folder;
   /// Of the latest run.

@@ -57,16 +57,31 @@ TEST_F(FmuArchive, RefusesEntriesThatEscape) {
 }
 
 TEST_F(FmuArchive, RefusesWhatIsPastALimit) {
+  const auto expect_refused = [this](const std::string& archive, const std::string& cause) {
+    refusal_of_bytes(archive);
+    expect_file_refused("job.toml", cause);
+  };
   files["resources/first.bin"] = files["resources/second.bin"] = "small";
   std::string archive = pack();
   for (const char* name : {"resources/first.bin", "resources/second.bin"})
     state_size(archive, name, 3U << 30);
-  EXPECT_THAT(refusal_of_bytes(archive), HasSubstr("unpacks to more than 4 GiB"));
+  expect_refused(archive, "unpacks to more than 4 GiB");
   archive = pack();
   state_size(archive, "modelDescription.xml", 300U << 20);
-  EXPECT_THAT(refusal_of_bytes(archive), HasSubstr("more than 256 MiB"));
+  expect_refused(archive, "more than 256 MiB");
   files[std::string(300, 'a')] = "";
   EXPECT_THAT(refusal_of(job()), HasSubstr("name is too long"));
+}
+
+TEST_F(FmuArchive, RefusesCopiesWithTooManyPorts) {
+  std::string outputs;
+  for (int i = 1000; i < 1200; ++i) {
+    outputs += "<Float64 causality='output' name='out" + std::to_string(i) + "' valueReference='" +
+               std::to_string(i) + "'/>";
+  }
+  describe("</ModelVariables>", outputs + "</ModelVariables>");
+  folder.write("job.toml", job("count = 99000"));
+  expect_file_refused("job.toml", "more than 10000000 inputs and outputs");
 }
 
 TEST_F(FmuArchive, TakesPathsAsWindowsToolsWriteThem) {

@@ -34,7 +34,8 @@ TEST_P(BothFmi, EachInstanceFindsItsResources) {
 
 TEST_F(FmuLifecycle, CheckRunsNoneOfItsCode) {
   folder.write("job.toml", job());
-  EXPECT_THAT(run_kpnsim(folder, {"check", "job.toml"}).out, HasSubstr("out  f.x"));
+  for (const int ranks : {no_launcher, 2})
+    EXPECT_THAT(run_kpnsim(folder, {"check", "job.toml"}, ranks).out, HasSubstr("out  f.x"));
   EXPECT_FALSE(std::filesystem::exists(folder / "loaded.txt"));
   run(job());
   EXPECT_TRUE(std::filesystem::exists(folder / "loaded.txt"));

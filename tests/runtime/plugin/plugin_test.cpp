@@ -160,6 +160,8 @@ max = 0.5
               AllOf(HasSubstr("p (powers, not loaded)"), HasSubstr("in   b[0] = r.y"),
                     HasSubstr("out  p.y\n"), HasSubstr("Not checked"),
                     HasSubstr("kpnsim models --plugin my plugin.so")));
+  EXPECT_EQ(run_kpnsim(folder, {"check", "job.toml"}, 2).status, 0);
+  EXPECT_FALSE(was_loaded());
   run(powers + "[signals.'p.*']\nsampling = 'linear'", {"--set", "job.record=[]"});
   EXPECT_TRUE(was_loaded());
 }
