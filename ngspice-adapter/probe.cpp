@@ -15,6 +15,19 @@ std::string node_vector(const std::string& node) {
   return node == "0" || node == "gnd" ? "" : node;
 }
 
+}  // namespace
+
+std::string element_name(const std::string& name) {
+  const auto dot = name.rfind('.');
+  return name.starts_with('x') && dot < name.size() - 1 ? name.substr(dot + 1, 1) + "." + name
+                                                        : name;
+}
+
+std::string plain_name(const std::string& vector) {
+  const std::string name = lower_case(vector);
+  return name.starts_with("v(") ? name.substr(2, name.size() - 3) : name;
+}
+
 std::string current_vector(const std::string& element) {
   const std::string name = element_name(element);
   switch (name[0]) {
@@ -30,19 +43,6 @@ std::string current_vector(const std::string& element) {
     default:
       return name + std::string(branch);
   }
-}
-
-}  // namespace
-
-std::string element_name(const std::string& name) {
-  const auto dot = name.rfind('.');
-  return name.starts_with('x') && dot < name.size() - 1 ? name.substr(dot + 1, 1) + "." + name
-                                                        : name;
-}
-
-std::string plain_name(const std::string& vector) {
-  const std::string name = lower_case(vector);
-  return name.starts_with("v(") ? name.substr(2, name.size() - 3) : name;
 }
 
 Probe::Probe(const Setting& setting) : written_(setting.text()), place_(setting.place()) {

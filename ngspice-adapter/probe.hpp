@@ -9,6 +9,8 @@ namespace kpnsim::ngspice {
 
 /// Inside a subcircuit ngspice repeats an element's letter in front: Vs in X1 is v.x1.vs.
 std::string element_name(const std::string& name);
+/// The vector, or the @parameter, that holds an element's current.
+std::string current_vector(const std::string& element);
 /// A vector's name in lower case, and without the V() that ngspice puts round a numbered node.
 std::string plain_name(const std::string& vector);
 

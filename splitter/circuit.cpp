@@ -215,8 +215,12 @@ Index Circuit::net_named(const std::string& name) const {
 }
 
 Index Circuit::device_named(std::string name) const {
-  // ngspice calls r5 in x1 r.x1.r5.
-  if (!device_indices_.contains(name) && name.find('.') == 1) name.erase(0, 2);
+  // ngspice calls r5 in x1 r.x1.r5, and if x2 is of a subcircuit defined within, r.x1.r.x2.r5.
+  if (!device_indices_.contains(name) && name.find('.') == 1) {
+    const std::string infix = "." + name.substr(0, 2);
+    for (auto at = name.find(infix); at != name.npos; at = name.find(infix)) name.erase(at, 2);
+    name.erase(0, 2);
+  }
   const auto found = device_indices_.lower_bound(name);
   return found != device_indices_.end() && found->first == name ? found->second : none;
 }

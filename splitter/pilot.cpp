@@ -76,7 +76,7 @@ Pilot::Pilot(const ngspice::Deck& deck, const Circuit& circuit, double least_sha
   const std::size_t size = circuit.devices.size() + 1;
   const std::size_t points = std::clamp(pilot_work / size, fewest_pilot_points, most_pilot_points);
   const auto began = std::chrono::steady_clock::now();
-  recording_.emplace(cards, deck.dialect(), [&](const Recording& run) {
+  recording_ = std::make_unique<Recording>(cards, deck.dialect(), [&](const Recording& run) {
     stop_ = time_named(run, names[1]);
     reached_ = run.times().back();
     const std::size_t taken = run.times().size();
@@ -102,6 +102,11 @@ Pilot::Pilot(const ngspice::Deck& deck, const Circuit& circuit, double least_sha
 Waveform Pilot::of(Index net) const {
   static constexpr std::array<double, 1> zero{};
   return waveforms_[net].value_or(Waveform{zero, zero});
+}
+
+bool Pilot::knows(const std::string& vector) const {
+  return vector.starts_with('@') ? !recording_->parameter(vector).empty()
+                                 : recording_->find(vector).has_value();
 }
 
 void Pilot::read_stimuli(const Circuit& circuit) {

@@ -31,13 +31,15 @@ class Pilot {
   bool has(Index net) const { return waveforms_[net].has_value(); }
   /// Ground's, if there is no other.
   Waveform of(Index net) const;
+  /// Whether ngspice knows a branch current or a device's @parameter.
+  bool knows(const std::string& vector) const;
   /// By device, for the sources that vary.
   const std::map<Index, Stimulus>& stimuli() const { return stimuli_; }
 
  private:
   void read_stimuli(const Circuit& circuit);
 
-  std::optional<Recording> recording_;
+  std::unique_ptr<Recording> recording_;
   std::vector<std::optional<Waveform>> waveforms_;
   std::map<Index, Stimulus> stimuli_;
   double stop_ = 0;

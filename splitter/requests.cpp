@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "ngspice-adapter/probe.hpp"
 #include "ngspice-adapter/words.hpp"
 #include "runtime/text/diagnostics.hpp"
 
@@ -47,7 +48,9 @@ class RequestReader {
   void read_word(const std::string& word, bool lists) {
     constexpr std::string_view branch = "#branch";
     if (word.starts_with('@') && word.ends_with(']')) {
-      add_quantity(word, circuit_.device_named(word.substr(1, word.find('[') - 1)));
+      const auto bracket = std::min(word.find('['), word.size());
+      const std::string element = word.substr(1, bracket - 1);
+      add_quantity(word, element, "@" + ngspice::element_name(element) + word.substr(bracket));
     } else if (word.ends_with(branch)) {
       add_current(word.substr(0, word.size() - branch.size()));
     } else if (lists && (word == "all" || word == "allv")) {
@@ -66,15 +69,13 @@ class RequestReader {
   }
 
   void add_current(const std::string& name) {
-    const Index device = circuit_.device_named(name);
-    const bool has_one =
-        device != none &&
-        std::string_view("vlrcdehbigf").find(circuit_.devices[device].kind()) != std::string::npos;
-    add_quantity(fmt::format("i({})", name), has_one ? device : none);
+    add_quantity(fmt::format("i({})", name), name, ngspice::current_vector(name));
   }
 
-  void add_quantity(const std::string& probe, Index device) {
-    if (device == none) return warn(probe);
+  void add_quantity(const std::string& probe, const std::string& element,
+                    const std::string& vector) {
+    const Index device = circuit_.device_named(element);
+    if (device == none || !pilot_.knows(vector)) return warn(probe);
     requests_.quantities.emplace(probe, device);
     ++found_;
   }

@@ -92,7 +92,8 @@ class Writer {
           fmt::format("{} {} 0 {:.4g}\n", element_for("cload_", net), whole_.name_of(net), farads);
     }
     text += conditions(part) + whole_.deck.analysis().line() + "\n";
-    for (const Index net : part.outputs)
+    // With nothing to print, plain ngspice runs nothing.
+    for (const Index net : part.outputs.empty() ? part.inputs : part.outputs)
       text += fmt::format(".print tran v({})\n", whole_.name_of(net));
     return text + ".end\n";
   }
