@@ -35,6 +35,12 @@ class DcMotor final : public Model, public Continuous, private Dynamics, StrideO
     setup.input("load", 0.0);
     for (const char* name : {"speed", "current", "angle", "torque"})
       setup.output(name, {}, {.shape = OutputForm::Shape::smooth});
+    for (std::size_t column = 0; column < 3; ++column) {
+      std::array<double, 3> unit{}, slopes{};
+      unit[column] = 1;
+      equations(unit.data(), 0, 0, slopes.data());
+      for (std::size_t row = 0; row < 3; ++row) matrix_[3 * row + column] = slopes[row];
+    }
   }
 
   void load(Run& run) override {
@@ -101,6 +107,10 @@ class DcMotor final : public Model, public Continuous, private Dynamics, StrideO
               dxdt);
   }
 
+  const double* linear_part() const override {
+    return voltage_slope_ == 0 && load_slope_ == 0 ? matrix_.data() : nullptr;
+  }
+
   void equations(const double* x, double voltage, double load, double* dxdt) const {
     dxdt[speed] = (torque_constant_ * x[current] - friction_ * x[speed] - load) * per_inertia_;
     dxdt[current] =
@@ -114,6 +124,7 @@ class DcMotor final : public Model, public Continuous, private Dynamics, StrideO
   double emf_constant_;
   double friction_;
   double per_inertia_;
+  std::array<double, 9> matrix_{};
   Timebase timebase_;
   Solver solver_;
   StateVector state_ = StateVector(3);

@@ -97,7 +97,28 @@ Solver::Solver(Setup& setup, std::vector<std::string> names)
 void Solver::advance(Dynamics& dynamics, StateVector& x, Instant from, Instant to, Run& run,
                      StrideObserver* observer) {
   const double start = timebase_.seconds(from);
-  const double span = timebase_.seconds(to - from);
+  if (to - from != last_span_) span_ = timebase_.seconds(last_span_ = to - from);
+  // Mostly one step spans the exchange, with room to spare.
+  if (controlled_ && span_ < dt_ && observer == nullptr && !x.empty()) {
+    stepper_->step(dynamics, x, start, span_, next_, error_);
+    if (is_within_tolerance(x)) return x.swap(next_);
+  }
+  advance_in_steps(dynamics, x, from, to, run, observer);
+}
+
+bool Solver::is_within_tolerance(const StateVector& x) const {
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    const double size = std::max(std::abs(next_[i]), std::abs(x[i]));
+    const double allowed = absolute_tolerance_ + relative_tolerance_ * size;
+    if (!(std::abs(error_[i]) <= allowed && size < infinity)) return false;
+  }
+  return true;
+}
+
+void Solver::advance_in_steps(Dynamics& dynamics, StateVector& x, Instant from, Instant to,
+                              Run& run, StrideObserver* observer) {
+  const double start = timebase_.seconds(from);
+  const double span = span_;
   int forced = 0;
   Instant observed = from;
   for (double done = 0;;) {

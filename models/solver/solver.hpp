@@ -42,6 +42,9 @@ class Solver {
 
  private:
   class TakenStep;
+  [[gnu::noinline]] void advance_in_steps(Dynamics& dynamics, StateVector& x, Instant from,
+                                          Instant to, Run& run, StrideObserver* observer);
+  bool is_within_tolerance(const StateVector& x) const;
   /// The largest error as a share of what is allowed; infinite if the step gave no numbers.
   double relative_error(const StateVector& x);
   double resized(double dt, double error) const;
@@ -61,6 +64,9 @@ class Solver {
   StateVector error_;
   StateVector within_;
   std::size_t worst_state_ = 0;
+  /// The length of the latest advance, and that in seconds.
+  Duration last_span_;
+  double span_ = 0;
   /// The step to try next; it carries over from one exchange to the next.
   double dt_;
   std::uint64_t extra_steps_ = 0;

@@ -13,6 +13,9 @@ class Dynamics {
  public:
   virtual ~Dynamics() = default;
   virtual void derivatives(double t, const double* x, double* dxdt) = 0;
+  /// For as long as the derivatives are A x + b with a constant b, the matrix A, by rows; else
+  /// null. It is always the same.
+  virtual const double* linear_part() const { return nullptr; }
 };
 
 class Stepper {

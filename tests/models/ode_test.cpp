@@ -122,6 +122,23 @@ TEST_F(Ode, ASolutionThatEndsOrStallsFailsTheRunByName) {
               HasSubstr("failed at 5 s: s.y is infinite"));
 }
 
+TEST_F(Ode, AMotorsWindingFollowsASquareWaveOnShortAndLongExchanges) {
+  // With no flux it is a resistor and an inductor, and settles fully before each edge.
+  for (const double step : {2e-5, 1e-3}) {
+    const Trace trace = run(R"(
+      job.stop = 0.2
+      simulators.square = { model = "pulse", period = 0.1 }
+      simulators.m = { model = "dc_motor", R = 1, L = 0.001, Kt = 0, Ke = 0, b = 0, J = 1, inputs.voltage = "square.out" })",
+                            {"--set", "job.resolution=" + std::to_string(step)});
+    double exact = 0;
+    ASSERT_GT(trace["m.current"].size(), 200U);
+    for (std::size_t i = 0; i < trace["m.current"].size(); ++i) {
+      ASSERT_NEAR(trace["m.current"][i].value, exact, 1e-8) << step << " " << i;
+      exact = std::lerp(trace["square.out"][i].value, exact, std::exp(-step / 1e-3));
+    }
+  }
+}
+
 TEST_F(Ode, ALoadedMotorSettlesWhereItsTorquesBalance) {
   for (const std::string solver : {"adaptive", "stiff"}) {
     const Trace trace = run(R"(
