@@ -75,6 +75,7 @@ add_library(kpnsim_runtime STATIC
   trace/trace_sink.cpp
   trace/trace_writer.cpp
   trace/tuple_table.cpp
+  transport/host.cpp
   transport/launch.cpp
   transport/mpi_guests.cpp
   transport/mpi_transport.cpp)

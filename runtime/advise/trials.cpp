@@ -29,8 +29,12 @@ class TrialRoot final : public Supervisor {
 
   void accept(const Record& record) override {
     switch (record.kind) {
-      case RecordKind::row:
-        return show(record);
+      case RecordKind::rows: {
+        const std::size_t words = event_words(plan_.signals[record.id]);
+        for (Events rest = record.payload; !rest.empty(); rest = rest.subspan(words))
+          show({record.kind, record.id, rest.first(words)});
+        break;
+      }
       case RecordKind::loaded:
         if (running()) worker().add(RecordKind::go, 0);
         break;

@@ -48,6 +48,8 @@ Outcome run_here(Plan& plan, Transport& transport, Externals& externals,
   if (!externals.empty()) {
     options.vigil = [&externals](Clock::time_point now) { return externals.tend(now); };
   }
+  const bool has_loops = plan.groups.size() < plan.simulators.size();  // or monitors
+  if (!has_loops && externals.empty() && !plan.timing.paced()) transport.expect_one_way_flow();
   return run_plan(plan, place_simulators(plan, transport.size()), transport, options);
 }
 

@@ -15,21 +15,29 @@ namespace kpnsim {
 /// pays for both, with a barrier on every thread of the process.
 class Handover {
  public:
-  /// The main thread is away while it lives, or if `away` is false, back for that long.
-  class Scope {
+  /// For a call out of a model: the main thread is back while it lives.
+  class Return {
    public:
-    Scope(Handover& handover, bool away)
+    explicit Return(Handover& handover)
         : handover_(handover), was_away_(handover.away_.load(std::memory_order_relaxed)) {
-      handover_.move(away);
+      handover_.come_back();
     }
-    Scope(const Scope&) = delete;
-    Scope& operator=(const Scope&) = delete;
-    ~Scope() { handover_.move(was_away_); }
+    Return(const Return&) = delete;
+    Return& operator=(const Return&) = delete;
+    ~Return() { handover_.leave(was_away_); }
 
    private:
     Handover& handover_;
     bool was_away_;
   };
+
+  /// By the main thread, which stays if `away` is false.
+  void leave(bool away) { away_.store(away, std::memory_order_release); }
+  void come_back() {
+    away_.store(false, std::memory_order_release);
+    std::atomic_signal_fence(std::memory_order_seq_cst);
+    if (wanted_.load(std::memory_order_acquire)) wait_for_borrower();
+  }
 
   /// From another thread: does the work if the main thread is away, and keeps it from coming back
   /// meanwhile.
@@ -44,13 +52,6 @@ class Handover {
   }
 
  private:
-  void move(bool away) {
-    away_.store(away, std::memory_order_release);
-    if (away) return;
-    std::atomic_signal_fence(std::memory_order_seq_cst);
-    if (wanted_.load(std::memory_order_acquire)) wait_for_borrower();
-  }
-
   [[gnu::cold, gnu::noinline]] void wait_for_borrower() { const std::lock_guard lock(mutex_); }
 
   static void fence_all_threads() {

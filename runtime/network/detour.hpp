@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "kpnsim/model.hpp"
 
@@ -24,17 +25,14 @@ class Detour {
     if (at > latest_at_) settle();
     latest_ = value;
     latest_at_ = at;
+    passed_ = true;
   }
 
   void take_sample(Instant at, double sample) {
-    pass(at, sample);
-    settle();
-    const double detour = travel_ - std::abs(sample - sample_);
-    travel_ = 0;
-    sample_ = sample;
-    if (detour <= longest_ * (1 + 1e-9)) return;
-    longest_ = detour;
-    longest_at_ = at;
+    if (passed_) measure_up_to(at, sample);
+    sample_ = value_ = latest_ = sample;
+    latest_at_ = at;
+    recall(sample);
   }
 
   /// Whether it has ever gone out and back by more than half of its range so far.
@@ -43,6 +41,16 @@ class Detour {
   Instant longest_at() const { return longest_at_; }
 
  private:
+  [[gnu::noinline]] void measure_up_to(Instant at, double sample) {
+    pass(at, sample);
+    settle();
+    const double detour = std::exchange(travel_, 0) - std::abs(sample - sample_);
+    passed_ = false;
+    if (detour <= longest_ * (1 + 1e-9)) return;
+    longest_ = detour;
+    longest_at_ = at;
+  }
+
   void settle() {
     travel_ += std::abs(latest_ - value_);
     value_ = latest_;
@@ -53,6 +61,8 @@ class Detour {
   double value_;
   double latest_;
   Instant latest_at_;
+  /// Whether anything was passed since the last sample.
+  bool passed_ = false;
   double travel_ = 0;
   double longest_ = 0;
   Instant longest_at_;

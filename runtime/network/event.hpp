@@ -15,4 +15,7 @@ inline std::size_t event_words(const SignalPlan& signal) {
   return 1 + signal.elements() * (signal.sampling == Sampling::linear ? 2 : 1);
 }
 
+/// Events of one signal, one after another.
+using Events = std::span<const Word>;
+
 }  // namespace kpnsim

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 namespace kpnsim {
@@ -13,27 +14,43 @@ class Fifo {
   bool empty() const { return first_ == last_; }
 
   void push(const T& item) {
-    if (last_ - first_ == ring_.size()) grow();
-    ring_[last_++ & (ring_.size() - 1)] = item;
+    if (last_ - first_ == mask_ + 1) [[unlikely]]
+      grow();
+    ring_[last_++ & mask_] = item;
+  }
+
+  /// For a queue that only ever takes and gives pairs.
+  void push_pair(T first, T second) {
+    if (last_ - first_ == mask_ + 1) [[unlikely]]
+      grow();
+    T* pair = &ring_[std::exchange(last_, last_ + 2) & mask_];
+    pair[0] = first;
+    pair[1] = second;
   }
 
   /// For these, the queue must hold enough.
-  const T& front() const { return ring_[first_ & (ring_.size() - 1)]; }
+  const T& front() const { return ring_[first_ & mask_]; }
   void drop(std::size_t count) { first_ += count; }
-  T pop() { return ring_[first_++ & (ring_.size() - 1)]; }
+  std::pair<T, T> pop_pair() {
+    const T* pair = &ring_[std::exchange(first_, first_ + 2) & mask_];
+    return {pair[0], pair[1]};
+  }
+  T pop() { return ring_[first_++ & mask_]; }
 
  private:
-  void grow() {
+  [[gnu::noinline]] void grow() {
     std::vector<T> larger(std::max<std::size_t>(4, 2 * ring_.size()));
     std::size_t count = 0;
     while (!empty()) larger[count++] = pop();
     ring_.swap(larger);
+    mask_ = ring_.size() - 1;
     first_ = 0;
     last_ = count;
   }
 
   /// Its size is a power of two.
   std::vector<T> ring_;
+  std::size_t mask_ = static_cast<std::size_t>(-1);
   std::size_t first_ = 0;
   std::size_t last_ = 0;
 };

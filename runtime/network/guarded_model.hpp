@@ -12,14 +12,17 @@ class GuardedModel {
  public:
   class Call {
    public:
-    explicit Call(const GuardedModel& guarded)
-        : model_(guarded.model_), scope_(guarded.handover_, guarded.goes_away_) {}
-    Model* operator->() const { return &model_; }
-    Model& operator*() const { return model_; }
+    explicit Call(const GuardedModel& guarded) : guarded_(guarded) {
+      guarded.handover_.leave(guarded.goes_away_);
+    }
+    Call(const Call&) = delete;
+    Call& operator=(const Call&) = delete;
+    ~Call() { guarded_.handover_.come_back(); }
+    Model* operator->() const { return &guarded_.model_; }
+    Model& operator*() const { return guarded_.model_; }
 
    private:
-    Model& model_;
-    Handover::Scope scope_;
+    const GuardedModel& guarded_;
   };
 
   GuardedModel(Model& model, Handover& handover)

@@ -11,7 +11,7 @@ namespace {
 std::uint64_t choose_window(const Plan& plan) {
   std::size_t values = 1;
   for (const SignalPlan& signal : plan.signals) values += signal.elements();
-  return std::clamp<std::uint64_t>((std::uint64_t{1} << 19) / values, 32, 2048);
+  return std::clamp<std::uint64_t>((std::uint64_t{1} << 20) / values, 32, 2048);
 }
 
 }  // namespace
@@ -39,13 +39,14 @@ Network::Network(Plan& plan, const Placement& placement, Mail& mail, TraceFeed& 
     std::set<std::size_t> consumers;
     std::set<int> all_ranks;
     for (const std::size_t signal : plan.simulators[producer].signals) {
-      routes_[signal].recorded = plan.signals[signal].recorded;
+      if (plan.signals[signal].recorded) routes_[signal].trace = &trace.events_of(signal);
+      routes_[signal].consumed = !plan.signals[signal].consumers.empty();
       for (const auto& [consumer, input] : plan.signals[signal].consumers) {
         consumers.insert(consumer);
         const std::size_t index = route_for(plan, signal, plan.simulators[consumer].inputs[input]);
         Route& route = routes_[index];
         if (local_[consumer] != nullptr) {
-          route.inputs.emplace_back(local_[consumer], input);
+          route.inputs.emplace_back(local_[consumer], &local_[consumer]->input(input));
         } else if (local_[producer] != nullptr) {
           all_ranks.insert(placement[consumer]);
           if (std::ranges::count(route.ranks, placement[consumer]) == 0)
@@ -71,6 +72,13 @@ std::size_t Network::route_for(const Plan& plan, std::size_t signal, const Input
   filters_.emplace_back(plan, plan.signals[signal], input.property_step);
   routes_.emplace_back();
   return routes_.size() - 1;
+}
+
+void Network::send_properties(const Route& route, Event event) {
+  for (const std::size_t thinned : route.properties) {
+    if (const Event passed = filters_[thinned].pass(event); !passed.empty())
+      send(first_property_route_ + thinned, passed);
+  }
 }
 
 Instant Network::earliest() const {

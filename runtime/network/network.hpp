@@ -6,6 +6,7 @@
 
 #include "runtime/network/mail.hpp"
 #include "runtime/network/property.hpp"
+#include "runtime/network/quick_clock.hpp"
 #include "runtime/network/simulator.hpp"
 #include "runtime/network/trace_feed.hpp"
 #include "runtime/plan/placement.hpp"
@@ -35,6 +36,7 @@ class Network {
   /// A model has ended the run at this time; otherwise never.
   Instant horizon() const { return horizon_; }
   Handover& handover() { return handover_; }
+  QuickClock& clock() { return clock_; }
   TraceFeed& trace() { return trace_; }
   void warn(std::size_t simulator, std::string_view text) {
     mail_.to(root_rank).add_text(RecordKind::warning, simulator, text);
@@ -47,23 +49,25 @@ class Network {
   /// Sends an event straight to its consumers, once to each rank that has any, and to the trace.
   void publish(std::size_t signal, Event event) {
     const Route& route = routes_[signal];
+    if (route.trace != nullptr) trace_.add(*route.trace, event);
+    if (!route.consumed) return;
     send(signal, event);
-    for (const std::size_t thinned : route.properties) {
-      if (const Event passed = filters_[thinned].pass(event); !passed.empty())
-        send(first_property_route_ + thinned, passed);
-    }
-    if (route.recorded) trace_.add(signal, event);
+    if (!route.properties.empty()) send_properties(route, event);
   }
   void mark(std::size_t producer, Instant time);
   void reached(std::size_t producer);
-  void make_ready(Simulator& simulator) { ready_.emplace(simulator.now(), &simulator); }
+  [[gnu::noinline]] void make_ready(Simulator& simulator) {
+    ready_.emplace(simulator.now(), &simulator);
+  }
 
  private:
   /// Of a signal, or of a property of one. Only the producer's rank lists other ranks.
   struct Route {
-    std::vector<std::pair<Simulator*, std::size_t>> inputs;
+    /// Null unless it is recorded.
+    Words* trace = nullptr;
+    bool consumed = false;
+    std::vector<std::pair<Simulator*, Input*>> inputs;
     std::vector<int> ranks;
-    bool recorded = false;
     /// Into the filters.
     std::vector<std::size_t> properties;
   };
@@ -75,7 +79,7 @@ class Network {
   };
 
   static void deliver(const Route& route, Event event) {
-    for (const auto& [simulator, input] : route.inputs) simulator->deliver(input, event);
+    for (const auto& [simulator, input] : route.inputs) simulator->deliver(*input, event);
   }
 
   void send(std::size_t index, Event event) {
@@ -83,6 +87,7 @@ class Network {
     deliver(route, event);
     for (const int rank : route.ranks) mail_.to(rank).add(RecordKind::event, index, event);
   }
+  [[gnu::noinline]] void send_properties(const Route& route, Event event);
   /// Makes the route of a property, the same on every rank, if it is new.
   std::size_t route_for(const Plan& plan, std::size_t signal, const InputPlan& input);
 
@@ -90,6 +95,7 @@ class Network {
   Mail& mail_;
   TraceFeed& trace_;
   Handover handover_;
+  QuickClock clock_;
   std::uint64_t window_;
   Instant stop_;
   Instant horizon_ = Instant::never();
@@ -104,5 +110,28 @@ class Network {
   using Turn = std::pair<Instant, Simulator*>;
   std::priority_queue<Turn, std::vector<Turn>, std::greater<>> ready_;
 };
+
+inline void Simulator::deliver(Input& input, Event event) {
+  if (input.queued_end() > stop_ || state_ == State::finished) return;
+  if (input.is_command()) input.discard_until(now_);
+  input.push(event);
+  if (state_ == State::starved && awaited_ == &input) wake();
+}
+
+inline void Output::publish_plainly(Instant now, const Inputs& inputs) {
+  const double present = checked(model_->output(port_, now, inputs));
+  if (watched_) look_for_lost_switching(detours_[0], now, present);
+  open(now);
+  const std::array event{to_word(due_), to_word(present)};
+  event_[1] = event[1];
+  published_ = due_;
+  ++events_;
+  network_.publish(signal_, event);
+}
+
+inline void Simulator::wake() {
+  state_ = State::ready;
+  network_.make_ready(*this);
+}
 
 }  // namespace kpnsim

@@ -2,8 +2,6 @@
 
 #include <fmt/format.h>
 
-#include <cmath>
-
 #include "runtime/network/network.hpp"
 #include "runtime/time/units.hpp"
 
@@ -19,17 +17,11 @@ std::string pattern_for(const std::string& signal) {
   return bracket < dot ? signal.substr(0, bracket) + "[*]" + signal.substr(dot) : signal;
 }
 
-[[noreturn]] void refuse_value(const std::string& signal, double value) {
-  throw std::runtime_error(
-      fmt::format("{} is {}\n  look for a division by zero, a root or logarithm of a negative "
-                  "number, or a loop that is unstable at this resolution",
-                  signal, std::isnan(value) ? "NaN" : "infinite"));
-}
-
 }  // namespace
 
 Output::Output(const Plan& plan, std::size_t signal, const GuardedModel& model, Network& network)
     : stop_(plan.stop),
+      port_(plan.signals[signal].producer.port),
       own_(plan.signals[signal]),
       model_(model),
       network_(network),
@@ -39,9 +31,11 @@ Output::Output(const Plan& plan, std::size_t signal, const GuardedModel& model, 
       timebase_(plan.timebase),
       tracks_(is_retrospective(own_.sampling) ? own_.elements() : 0) {}
 
-double Output::checked(double value) const {
-  if (!std::isfinite(value)) refuse_value(own_.name, value);
-  return value;
+void Output::refuse(double value) const {
+  throw std::runtime_error(
+      fmt::format("{} is {}\n  look for a division by zero, a root or logarithm of a negative "
+                  "number, or a loop that is unstable at this resolution",
+                  own_.name, std::isnan(value) ? "NaN" : "infinite"));
 }
 
 void Output::send(Instant end) {
@@ -60,7 +54,7 @@ void Output::sample(Instant now, const Inputs& inputs) {
   if (now == published_) open(now);
   for (std::size_t i = 0; i < tracks_.size(); ++i) {
     Track& track = tracks_[i];
-    const double present = checked(model_->output(own_.producer.port + i, now, inputs));
+    const double present = checked(model_->output(port_ + i, now, inputs));
     track.moved = now != published_ && (track.moved || present != track.value);
     track.value = present;
     track.since = now;
@@ -74,18 +68,19 @@ void Output::sample(Instant now, const Inputs& inputs) {
 void Output::publish_ahead(Instant now, const Inputs& inputs) {
   const std::size_t elements = own_.elements();
   for (std::size_t i = 0; i < elements; ++i) {
-    const double present = checked(model_->output(own_.producer.port + i, now, inputs));
+    const double present = checked(model_->output(port_ + i, now, inputs));
     if (own_.sampling == Sampling::linear)
       event_[1 + elements + i] = to_word(slope(i, present, now, inputs));
-    if (!detours_.empty()) look_for_lost_switching(detours_[i], now, present);
+    if (watched_) look_for_lost_switching(detours_[i], now, present);
     event_[1 + i] = to_word(present);
   }
   if (events_ == 0) first_value_ = value(0);
+  plain_ = own_.sampling == Sampling::hold && elements == 1 && !resolver_.commanded();
   send(due_);
 }
 
 double Output::slope(std::size_t element, double present, Instant now, const Inputs& inputs) {
-  std::optional<double> slope = model_->slope(own_.producer.port + element, now, inputs);
+  std::optional<double> slope = model_->slope(port_ + element, now, inputs);
   if (!slope && own_.form.shape != OutputForm::Shape::piecewise_constant && now > start_) {
     slope = (present - value(element)) / timebase_.seconds(now - start_);
   }
@@ -104,6 +99,7 @@ void Output::change(std::size_t element, Instant at, double present, Instant unt
     return;
   }
   if (warned_ || !std::isfinite(present)) return;
+  watched_ = true;
   for (std::size_t i = detours_.size(); i < own_.elements(); ++i) {
     detours_.emplace_back(value(i));
     if (i == 0) detours_[i].recall(first_value_);
@@ -111,14 +107,13 @@ void Output::change(std::size_t element, Instant at, double present, Instant unt
   detours_[element].pass(at, present);
 }
 
-void Output::look_for_lost_switching(Detour& detour, Instant now, double present) {
-  detour.take_sample(now, present);
+void Output::warn_of_lost_switching(Instant now, Instant lost) {
   // Early on, a smooth signal's first small turn is all of its range.
   const bool range_known =
       own_.form.shape == OutputForm::Shape::piecewise_constant || now.ticks >= stop_.ticks / 8;
-  if (!range_known || !detour.lost_a_swing()) return;
-  const Instant lost = detour.longest_at();
+  if (!range_known) return;
   warned_ = true;
+  watched_ = false;
   detours_.clear();
   const std::string_view port = std::string_view(own_.name).substr(own_.name.find('.') + 1);
   network_.warn(
@@ -164,9 +159,9 @@ void Output::absorb(Instant from, Instant to, const Inputs& inputs) {
   }
   for (std::size_t i = 0; i < tracks_.size(); ++i) {
     Track& track = tracks_[i];
-    std::optional<double> mean = model_->mean(own_.producer.port + i);
+    std::optional<double> mean = model_->mean(port_ + i);
     if (!mean && own_.form.shape != OutputForm::Shape::piecewise_constant) {
-      mean = (track.value + model_->output(own_.producer.port + i, to, inputs)) / 2;
+      mean = (track.value + model_->output(port_ + i, to, inputs)) / 2;
     }
     track.moved = track.moved || (mean && *mean != track.value);
     track.integral += mean ? checked(*mean) * ticks_between(from, to)

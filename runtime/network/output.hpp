@@ -1,6 +1,9 @@
 // The sending end of a signal: turns a model's output into IEs, by the signal's sampling.
 #pragma once
 
+#include <array>
+#include <cmath>
+
 #include "runtime/network/detour.hpp"
 #include "runtime/network/resolver.hpp"
 
@@ -24,6 +27,10 @@ class Output {
   bool needs_resolution(Instant now) const {
     return due_ <= now || own_.sampling == Sampling::edge;
   }
+  /// Most outputs are one held value that nothing commands. For those, the second is a quicker
+  /// sample(); it is in network.hpp.
+  bool is_plain() const { return plain_; }
+  inline void publish_plainly(Instant now, const Inputs& inputs);
   /// At each instant for `mean` and `edge`, and otherwise when due.
   void sample(Instant now, const Inputs& inputs);
   /// During an advance to `until`.
@@ -47,11 +54,19 @@ class Output {
     bool moved = false;
   };
 
-  double checked(double value) const;
+  double checked(double value) const {
+    if (!std::isfinite(value)) refuse(value);
+    return value;
+  }
+  [[noreturn]] void refuse(double value) const;
   double value(std::size_t element) const { return to_number(event_[1 + element]); }
   void publish_ahead(Instant now, const Inputs& inputs);
   double slope(std::size_t element, double present, Instant now, const Inputs& inputs);
-  void look_for_lost_switching(Detour& detour, Instant now, double present);
+  void look_for_lost_switching(Detour& detour, Instant now, double present) {
+    detour.take_sample(now, present);
+    if (detour.lost_a_swing()) warn_of_lost_switching(now, detour.longest_at());
+  }
+  void warn_of_lost_switching(Instant now, Instant lost);
   static void move_mean(Track& track, Instant at, double present);
   /// Ends the open `edge` IE where its value last changed, if it has.
   void settle_edge();
@@ -63,6 +78,11 @@ class Output {
   Instant due_;
   Instant published_;
   Instant stop_;
+  /// Never before the first IE.
+  bool plain_ = false;
+  /// Whether it has detours.
+  bool watched_ = false;
+  std::size_t port_;
   const SignalPlan& own_;
   GuardedModel model_;
   Network& network_;
@@ -79,7 +99,7 @@ class Output {
   /// With it, a slow wave's first turn is not taken for all of its range.
   double first_value_ = 0;
   bool warned_ = false;
-  /// Of the IE last sent.
+  /// Of the last IE with a slope.
   Instant start_;
   /// Of `edge`: the latest change, with which others at the same instant merge.
   Instant changed_;

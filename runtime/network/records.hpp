@@ -4,10 +4,9 @@
 #include <bit>
 #include <initializer_list>
 #include <string_view>
-#include <vector>
 
 #include "kpnsim/model.hpp"
-#include "runtime/transport/transport.hpp"
+#include "runtime/transport/words.hpp"
 
 namespace kpnsim {
 
@@ -31,7 +30,7 @@ enum class RecordKind : std::uint8_t {
   stop,     ///< Give up the run, and report.
   exit,     ///< exit status; whether every rank has reported.
   // To root, from here on.
-  row,         ///< signal; as an event, for the trace.
+  rows,        ///< signal; Events, one after another, for the trace.
   tuple,       ///< signal; time, resolution, the simulator that issued it.
   reason,      ///< simulator; text: why it ends the run.
   ending,      ///< simulator; the time at which it does. Follows its reason.
@@ -53,7 +52,7 @@ enum class RecordKind : std::uint8_t {
   version,     ///< simulator; text: a library, a newline and its version.
 };
 
-constexpr bool is_for_root(RecordKind kind) { return kind >= RecordKind::row; }
+constexpr bool is_for_root(RecordKind kind) { return kind >= RecordKind::rows; }
 
 constexpr Word to_word(Instant time) { return static_cast<Word>(time.ticks); }
 constexpr Word to_word(double value) { return std::bit_cast<Word>(value); }
@@ -76,28 +75,31 @@ struct Record {
 /// A message being written. It keeps its memory when cleared.
 class Batch {
  public:
+  static constexpr std::size_t longest_payload = 0xFFFFFF;
+
   void add(RecordKind kind, std::size_t id, std::initializer_list<Word> payload = {}) {
     add(kind, id, std::span(payload.begin(), payload.size()));
   }
 
   void add(RecordKind kind, std::size_t id, std::span<const Word> payload) {
-    words_.push_back(header(kind, id, payload.size()));
-    for (const Word word : payload) words_.push_back(word);
+    Word* record = words_.extend(1 + payload.size());
+    *record = header(kind, id, payload.size());
+    copy_few(payload, record + 1);
   }
 
   void add_text(RecordKind kind, std::size_t id, std::string_view text) {
     text = text.substr(0, longest_text);
     const std::size_t size = text.size() / sizeof(Word) + 1;
-    words_.insert(words_.end(), {header(kind, id, size + 1), text.size()});
-    words_.resize(words_.size() + size);
-    text.copy(reinterpret_cast<char*>(&words_[words_.size() - size]), text.size());
+    Word* record = words_.extend(2 + size);
+    record[0] = header(kind, id, size + 1);
+    record[1] = text.size();
+    record[1 + size] = 0;
+    text.copy(reinterpret_cast<char*>(record + 2), text.size());
   }
 
-  void append(const Batch& other) {
-    words_.insert(words_.end(), other.words_.begin(), other.words_.end());
-  }
+  void append(const Batch& other) { words_.append(other.words()); }
 
-  std::span<const Word> words() const { return words_; }
+  std::span<const Word> words() const { return words_.all(); }
   bool empty() const { return words_.empty(); }
   void clear() { words_.clear(); }
 
@@ -109,14 +111,14 @@ class Batch {
     return Word{id} << 32 | Word{size} << 8 | static_cast<Word>(kind);
   }
 
-  std::vector<Word> words_;
+  Words words_;
 };
 
 template <class Handler>
 void for_each_record(std::span<const Word> message, Handler&& handle) {
   while (!message.empty()) {
     const Word header = message[0];
-    const std::size_t size = header >> 8 & 0xFFFFFF;
+    const std::size_t size = header >> 8 & Batch::longest_payload;
     handle(Record{static_cast<RecordKind>(header & 0xFF), header >> 32, message.subspan(1, size)});
     message = message.subspan(1 + size);
   }

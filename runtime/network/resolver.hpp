@@ -24,7 +24,8 @@ class Resolver {
 
   /// For an IE that starts at a time, which never goes back.
   Duration at(Instant start) {
-    if (start >= next_change_) follow_schedule(start);
+    if (start >= next_change_) [[unlikely]]
+      follow_schedule(start);
     return in_force_;
   }
 

@@ -73,7 +73,9 @@ class Worker::Seat final : public PlannedRun {
 
  private:
   /// A call from the model takes the rank's state back for as long as it lasts.
-  [[nodiscard]] Handover::Scope come_back() { return {worker_.network_.handover(), false}; }
+  [[nodiscard]] Handover::Return come_back() {
+    return Handover::Return(worker_.network_.handover());
+  }
 
   void tell_root(RecordKind kind, std::string_view text) {
     const auto back = come_back();

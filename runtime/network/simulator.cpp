@@ -17,8 +17,10 @@ Simulator::Simulator(Plan& plan, std::size_t index, Network& network)
       model_(*plan.simulators[index].model, network.handover()),
       network_(network),
       index_(index),
+      stop_(plan.stop),
       values_(own_.inputs.empty() ? 0 : own_.inputs.back().slot + own_.inputs.back().elements),
       slopes_(values_.size()),
+      watches_inputs_(own_.watcher != nullptr),
       next_mark_(network.window()) {
   inputs_.reserve(own_.inputs.size());
   for (const InputPlan& planned : own_.inputs) {
@@ -40,6 +42,12 @@ Simulator::Simulator(Plan& plan, std::size_t index, Network& network)
       if (is_stream(command)) bounding_.push_back(&inputs_[command.index]);
     }
   }
+  view_ = {values_.data(), own_.slots, sloped_.empty() ? nullptr : slopes_.data()};
+  for (const auto& [kind, which] : own_.actions) {
+    chores_.push_back(kind == Action::Kind::publish ? Chore{&outputs_[which], nullptr}
+                                                    : Chore{nullptr, &inputs_[which]});
+  }
+  next_chore_ = chores_.data();
 }
 
 std::uint64_t Simulator::events() const {
@@ -48,7 +56,7 @@ std::uint64_t Simulator::events() const {
   return sum;
 }
 
-Simulator::State Simulator::take_turn(Clock::time_point deadline) {
+[[gnu::flatten]] Simulator::State Simulator::take_turn(Clock::time_point deadline) {
   if (!started_ && !start()) return state_ = State::starved;
   for (std::uint64_t taken = 0;; ++taken) {
     if (ends_run_ || (now_ > network_.horizon() && frontier() > network_.horizon()))
@@ -59,16 +67,16 @@ Simulator::State Simulator::take_turn(Clock::time_point deadline) {
     }
     if (!exchange()) return state_ = State::starved;
     if (now_ >= gate_ && keeper_ != nullptr) return state_ = State::gated;
-    if (now_ == plan_.stop) return finish();
+    if (now_ == stop_) return finish();
     // The clock costs as much as a cheap step, so it is read less often once steps prove cheap.
-    const bool look = taken < 64 ? std::has_single_bit(taken) : taken % 64 == 0;
-    if (look && Clock::now() >= deadline) return State::ready;
+    const bool look = taken < 64 ? taken > 0 && (taken & (taken - 1)) == 0 : taken % 64 == 0;
+    if (look && network_.clock().now() >= deadline) return State::ready;
     advance();
   }
 }
 
 bool Simulator::start() {
-  if (!std::ranges::all_of(own_.start_reads, [this](std::size_t i) { return read(i); })) {
+  if (!std::ranges::all_of(own_.start_reads, [this](std::size_t i) { return read(inputs_[i]); })) {
     return false;
   }
   model_->start(inputs());
@@ -79,33 +87,43 @@ bool Simulator::start() {
 }
 
 bool Simulator::exchange() {
-  for (; next_action_ < own_.actions.size(); ++next_action_) {
-    const Action& action = own_.actions[next_action_];
-    if (action.kind == Action::Kind::publish ? !publish(outputs_[action.index])
-                                             : !read(action.index))
-      return false;
+  const Chore* const last = chores_.data() + chores_.size();
+  for (const Chore* chore = next_chore_; chore != last; ++chore) {
+    if (chore->to_publish != nullptr ? publish(*chore->to_publish) : read(*chore->to_read))
+      continue;
+    next_chore_ = chore;
+    return false;
   }
+  next_chore_ = last;
   return true;
 }
 
-bool Simulator::read(std::size_t index) {
-  Input& input = inputs_[index];
+bool Simulator::read(Input& input) {
   // No step passes the end of an input that the model sees, so only a command takes several.
   while (input.end() <= now_) {
     if (!input.take()) {
-      awaited_input_ = index;
+      awaited_ = &input;
       return false;
     }
-    if (own_.watcher != nullptr) own_.watcher->observe(index, input.observation());
+    if (watches_inputs_) show_watcher(input);
   }
   return true;
 }
 
+void Simulator::show_watcher(const Input& input) const {
+  own_.watcher->observe(index_of(input), input.observation());
+}
+
 bool Simulator::publish(Output& output) {
+  if (!output.is_plain() || now_ == stop_) return publish_in_full(output);
+  if (output.due() <= now_) output.publish_plainly(now_, inputs());
+  return true;
+}
+
+bool Simulator::publish_in_full(Output& output) {
   if (output.due() > now_ && !is_retrospective(output.plan().sampling)) return true;
-  if (now_ == plan_.stop) {
-    const Inputs last = inputs();
-    output.close(now_, &last);
+  if (now_ == stop_) {
+    output.close(now_, &inputs());
     return true;
   }
   if (output.resolver().commanded() && output.needs_resolution(now_)) {
@@ -118,14 +136,15 @@ bool Simulator::publish(Output& output) {
 
 bool Simulator::read_commands(const Output& output) {
   return std::ranges::all_of(output.plan().commands, [this](const CommandPlan& command) {
-    return !is_stream(command) || read(command.index);
+    return !is_stream(command) || read(inputs_[command.index]);
   });
 }
 
 void Simulator::advance() {
-  next_ = plan_.stop;
-  for (const Output& output : outputs_) next_ = std::min(next_, output.due());
-  for (const Input* input : bounding_) next_ = std::min(next_, input->end());
+  std::int64_t next = stop_.ticks;
+  for (const Output& output : outputs_) next = std::min(next, output.due().ticks);
+  for (const Input* input : bounding_) next = std::min(next, input->end().ticks);
+  next_ = Instant{next};
   if (has_edges_) {
     const Instant edge = model_->next_switch(now_).at;
     next_ = std::clamp(edge, now_ + Duration{1}, next_);
@@ -134,7 +153,7 @@ void Simulator::advance() {
   const Instant from = std::exchange(now_, next_);
   for (Input* input : sloped_) input->follow(now_, plan_.timebase);
   if (!open_.empty()) end_open_events(from);
-  next_action_ = 0;
+  next_chore_ = chores_.data();
   ++steps_;
   ++work_;
   if (now_ >= first_watch_) answer_watches(now_);
@@ -143,7 +162,7 @@ void Simulator::advance() {
 
 Instant Simulator::post(std::size_t signal, Tuple tuple) {
   tuple.time = std::max(tuple.time, next_ + Duration{1});
-  if (tuple.time >= plan_.stop || state_ == State::finished) return Instant::never();
+  if (tuple.time >= stop_ || state_ == State::finished) return Instant::never();
   return by_port_[plan_.signals[signal].producer.port]->resolver().post(tuple);
 }
 
@@ -156,7 +175,7 @@ void Simulator::report_change(std::size_t output, Instant at, double value) {
 
 Instant Simulator::end_run(Instant at) {
   next_ = std::clamp(at, now_, next_);
-  ends_run_ = next_ < plan_.stop;
+  ends_run_ = next_ < stop_;
   return next_;
 }
 
@@ -187,19 +206,10 @@ Instant Simulator::frontier() const {
 
 Simulator::State Simulator::finish() {
   // Only after an early end is any signal still open. Past the horizon its value does not matter.
-  const Inputs last = inputs();
-  for (Output& output : outputs_) output.close(now_, ends_run_ ? &last : nullptr);
+  for (Output& output : outputs_) output.close(now_, ends_run_ ? &inputs() : nullptr);
   model_->finish();
   answer_watches(Instant::never());
   return state_ = State::finished;
-}
-
-void Simulator::deliver(std::size_t index, Event event) {
-  Input& input = inputs_[index];
-  if (input.queued_end() > plan_.stop || state_ == State::finished) return;
-  if (own_.inputs[index].is_command) input.discard_until(now_);
-  input.push(event);
-  if (state_ == State::starved && awaited_input_ == index) wake();
 }
 
 void Simulator::watch(std::size_t producer, Instant mark) {
@@ -232,11 +242,6 @@ bool Simulator::set_mark() {
 
 void Simulator::acknowledge() {
   if (--consumers_behind_ == 0 && state_ == State::held) wake();
-}
-
-void Simulator::wake() {
-  state_ = State::ready;
-  network_.make_ready(*this);
 }
 
 }  // namespace kpnsim

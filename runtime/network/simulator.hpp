@@ -33,7 +33,9 @@ class Simulator {
   /// Runs until it must wait, has finished, or ought to let others run.
   State take_turn(Clock::time_point deadline);
 
-  void deliver(std::size_t input, Event event);
+  /// In network.hpp, as is wake(), so that a publication takes no call.
+  inline void deliver(Input& input, Event event);
+  Input& input(std::size_t index) { return inputs_[index]; }
   /// Tells the producer, through the network, once this simulator's time is at the mark.
   void watch(std::size_t producer, Instant mark);
   /// One of its consumers has reached its mark.
@@ -60,7 +62,7 @@ class Simulator {
   State state() const { return state_; }
   /// While it is starved.
   std::size_t awaited_signal() const {
-    return state_ == State::starved ? own_.inputs[awaited_input_].signal.value_or(0) : 0;
+    return state_ == State::starved ? own_.inputs[index_of(*awaited_)].signal.value_or(0) : 0;
   }
   const GuardedModel& model() const { return model_; }
   std::size_t index() const { return index_; }
@@ -74,34 +76,49 @@ class Simulator {
     Instant mark;
   };
 
-  Inputs inputs() const {
-    return {values_.data(), own_.slots, sloped_.empty() ? nullptr : slopes_.data()};
+  /// One of the plan's actions: either is null.
+  struct Chore {
+    Output* to_publish;
+    Input* to_read;
+  };
+
+  const Inputs& inputs() const { return view_; }
+  std::size_t index_of(const Input& input) const {
+    return static_cast<std::size_t>(&input - inputs_.data());
   }
-  bool start();
+  // A turn is compiled in one piece, but for these.
+  [[gnu::noinline]] bool start();
+  [[gnu::noinline]] bool publish_in_full(Output& output);
+  [[gnu::noinline]] void end_open_events(Instant from);
+  [[gnu::noinline]] State finish();
+  [[gnu::noinline]] void answer_watches(Instant reached);
+  [[gnu::noinline]] bool set_mark();
+  [[gnu::noinline]] void show_watcher(const Input& input) const;
+
   bool exchange();
-  bool read(std::size_t index);
+  bool read(Input& input);
   bool publish(Output& output);
   bool read_commands(const Output& output);
   void advance();
-  void end_open_events(Instant from);
   bool must_read() const;
   /// The time up to which all its signals are published, or its own time if that is earlier.
   Instant frontier() const;
-  State finish();
-  void answer_watches(Instant reached);
-  bool set_mark();
-  void wake();
+  inline void wake();
 
   const Plan& plan_;
   const SimulatorPlan& own_;
   GuardedModel model_;
   Network& network_;
   std::size_t index_;
+  Instant stop_;
 
   std::vector<double> values_;
   std::vector<double> slopes_;
   std::vector<Input> inputs_;
   std::vector<Output> outputs_;
+  Inputs view_{nullptr, 0};
+  std::vector<Chore> chores_;
+  bool watches_inputs_;
   /// The inputs whose ends bound a step: those with a signal, and the commands of `edge` outputs,
   /// whose IEs can start at any time. Other commands are read only when an IE starts.
   std::vector<const Input*> bounding_;
@@ -114,8 +131,8 @@ class Simulator {
 
   State state_ = State::ready;
   bool started_ = false;
-  std::size_t next_action_ = 0;
-  std::size_t awaited_input_ = 0;
+  const Chore* next_chore_ = nullptr;
+  const Input* awaited_ = nullptr;
   Instant now_;
   /// The end of the advance in progress, and otherwise `now_`.
   Instant next_;

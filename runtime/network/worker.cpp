@@ -42,7 +42,7 @@ Worker::Worker(Plan& plan, const Placement& placement, Mail& mail, Supervisor* s
       mail_(mail),
       supervisor_(supervisor),
       options_(std::move(options)),
-      trace_(mail),
+      trace_(plan, mail),
       network_(plan, placement, mail, trace_, options_.window),
       seats_(plan.simulators.size()),
       unfinished_(network_.simulators().size()) {
@@ -117,7 +117,7 @@ Clock::duration Worker::slack(Clock::duration limit) {
 }
 
 void Worker::take_turns() {
-  now_ = Clock::now();
+  now_ = network_.clock().now();
   const Clock::time_point mail_due = now_ + mail_interval;
   for (bool more = true; more; more = now_ < mail_due && !trace_.full() && can_run()) {
     const Clock::duration longest = slack(longest_turn);
@@ -154,8 +154,8 @@ void Worker::give_turn(Simulator& simulator, Clock::duration longest) {
          fmt::format("simulator \"{}\" failed at {}: {}", seat.name(),
                      format_seconds(plan_.timebase.seconds(simulator.now())), what_was_thrown()));
   }
-  now_ = Clock::now();
-  seat.last_turn = now_ - start;
+  now_ = network_.clock().now();
+  seat.last_turn = std::max(now_ - start, Clock::duration{});
   seat.compute += seat.last_turn;
   if (state == Simulator::State::ready) network_.make_ready(simulator);
   if (state == Simulator::State::finished) {

@@ -58,12 +58,22 @@ Placement place_simulators(const Plan& plan, int ranks) {
     room[rank] -= load(part);
   }
   std::ranges::stable_sort(groups, std::greater{}, [](const auto& group) { return group.size(); });
+  // Neighbours on one rank run one after the other, in long turns; several runs of them on each
+  // rank still give all ranks work from the start.
+  constexpr int runs_on_a_rank = 8;
+  const int run = count / (ranks * runs_on_a_rank);
+  std::size_t rank = 0;
+  int left_of_run = 0;
   for (const auto& group : groups) {
-    std::size_t rank = emptiest();
+    if (left_of_run <= 0 || room[rank] < static_cast<double>(group.size())) {
+      rank = emptiest();
+      left_of_run = run;
+    }
     for (const std::size_t simulator : group) {
       if (room[rank] <= 0) rank = emptiest();
       placement[simulator] = static_cast<int>(rank);
       --room[rank];
+      --left_of_run;
     }
   }
   return placement;

@@ -1,6 +1,7 @@
 #include "runtime/root/root.hpp"
 
 #include <fmt/format.h>
+#include <sched.h>
 
 #include <algorithm>
 #include <cstring>
@@ -18,6 +19,18 @@ constexpr Clock::duration flush_interval = 1s;
 constexpr Clock::duration grace_after_failure = 2s;
 /// mpirun follows SIGTERM with SIGKILL after a second.
 constexpr Clock::duration grace_after_signal = 600ms;
+
+TraceSink::Way way_to_trace(const Plan& plan, const Placement& placement, int ranks) {
+  bool simulates = false;
+  for (std::size_t s = 0; s < plan.simulator_count(); ++s) {
+    if (placement[s] != root_rank) continue;
+    if (plan.simulators[s].timing.kind == TimingClass::hard) return TraceSink::Way::unhindered;
+    simulates = true;
+  }
+  cpu_set_t cores{};
+  sched_getaffinity(0, sizeof cores, &cores);
+  return simulates && CPU_COUNT(&cores) > ranks ? TraceSink::Way::beside : TraceSink::Way::straight;
+}
 
 }  // namespace
 
@@ -72,10 +85,10 @@ void Root::lose_rows(std::string_view cause) {
 }
 
 void Root::accept(const Record& record) {
-  if (record.kind == RecordKind::row) {
-    return with_trace([&](TraceSink& trace) { trace.append(record.id, record.payload); });
-  }
   switch (record.kind) {
+    case RecordKind::rows:
+      with_trace([&](TraceSink& trace) { trace.append(record.id, record.payload); });
+      break;
     case RecordKind::tuple:
       tuples_.add({record.instant(0),
                    record.id,
@@ -257,11 +270,8 @@ void Root::end_early(std::size_t simulator, Instant at) {
 
 void Root::begin() {
   try {
-    bool hard_here = false;
-    for (std::size_t s = 0; s < placement_.size(); ++s)
-      hard_here = hard_here || (placement_[s] == root_rank &&
-                                plan_.simulators[s].timing.kind == TimingClass::hard);
-    trace_.emplace(trace_path_, plan_, placement_, versions_, hard_here);
+    trace_.emplace(trace_path_, plan_, placement_, versions_,
+                   way_to_trace(plan_, placement_, mail_.size()));
   } catch (const std::exception& error) {
     return fail(exit_refused,
                 fmt::format("cannot write the trace \"{}\": {}\n  choose another file with --trace",

@@ -15,16 +15,9 @@ class Series {
   Series(hid_t group, const Plan& plan, const SignalPlan& signal);
   void open(hid_t file) { dataset_ = hdf5::open_dataset(file, "signals/" + signal_.name); }
 
-  /// Returns whether it has gathered all that it can, and must be written or given up.
-  bool append(Event event) {
-    const Instant end = std::min(to_instant(event[0]), plan_.stop);
-    const std::size_t slopes = 1 + elements_;
-    for (std::size_t i = 1; i < slopes; ++i) gathered_.push_back(event[i]);
-    gathered_.push_back(to_word(std::exchange(next_start_, end)));
-    gathered_.push_back(to_word(end));
-    for (std::size_t i = slopes; i < event.size(); ++i) gathered_.push_back(event[i]);
-    return gathered_.size() == room_;
-  }
+  /// Takes events from the front. Returns whether it has gathered all that it can, and must be
+  /// written or given up.
+  bool gather(Events& events);
   bool has_gathered() const { return !gathered_.empty(); }
   /// By how much write() makes the file grow.
   std::size_t bytes_needed() const {
@@ -50,7 +43,7 @@ class Series {
   std::size_t chunk_;
   hdf5::Handle type_;
   hdf5::Handle dataset_;
-  std::vector<Word> gathered_;
+  Words gathered_;
   std::size_t written_ = 0;
   /// The count of gathered words that completes a chunk.
   std::size_t room_;

@@ -8,17 +8,19 @@ namespace kpnsim {
 namespace {
 
 constexpr std::size_t words_worth_a_handover = std::size_t{1} << 15;
+constexpr std::size_t words_worth_a_wait = std::size_t{1} << 16;
 constexpr std::size_t most_words_waiting = std::size_t{1} << 26;
 
 }  // namespace
 
 TraceSink::TraceSink(const std::filesystem::path& path, const Plan& plan,
-                     const Placement& placement, Versions versions, bool threaded)
-    : writer_(path, plan, placement, std::move(versions)) {
-  // A replay reads its trace on root's own thread.
+                     const Placement& placement, Versions versions, Way way)
+    : writer_(path, plan, placement, std::move(versions)), way_(way) {
+  // A replay, or a user's model, may call HDF5 on root's own thread.
   hbool_t thread_safe = false;
   H5is_library_threadsafe(&thread_safe);
-  if (threaded && (thread_safe || plan.streamed.empty())) thread_ = std::thread([this] { work(); });
+  const bool safe = thread_safe || (way == Way::unhindered && plan.streamed.empty());
+  if (way != Way::straight && safe) thread_ = std::thread([this] { work(); });
 }
 
 void TraceSink::append(const std::vector<IssuedTuple>& tuples) {
@@ -35,8 +37,13 @@ void TraceSink::flush() {
 void TraceSink::pass_on() {
   const std::size_t words = gathered_.rows.words().size();
   if (words < words_worth_a_handover && !gathered_.flush) return;
-  if (words > most_words_waiting) throw std::runtime_error("the disk is 512 MB behind the run");
+  if (way_ == Way::unhindered && words > most_words_waiting)
+    throw std::runtime_error("the disk is 512 MB behind the run");
   std::unique_lock lock(mutex_, std::try_to_lock);
+  if (way_ == Way::beside && (words >= words_worth_a_wait || gathered_.flush)) {
+    if (!lock) lock.lock();
+    changed_.wait(lock, [this] { return !busy_; });
+  }
   if (!lock || busy_) return;
   if (failure_) std::rethrow_exception(failure_);
   std::swap(gathered_, handed_);
@@ -47,7 +54,7 @@ void TraceSink::pass_on() {
 
 void TraceSink::work() {
   hdf5::initialise();
-  for (std::unique_lock lock(mutex_);; busy_ = false) {
+  for (std::unique_lock lock(mutex_);;) {
     changed_.wait(lock, [this] { return busy_ || ending_; });
     if (!busy_) return;
     lock.unlock();
@@ -57,6 +64,8 @@ void TraceSink::work() {
       failure_ = std::current_exception();
     }
     lock.lock();
+    busy_ = false;
+    changed_.notify_one();
   }
 }
 

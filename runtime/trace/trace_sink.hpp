@@ -12,16 +12,24 @@ namespace kpnsim {
 /// Its calls are those of TraceWriter. With a thread, a failure to write is thrown by a later call.
 class TraceSink {
  public:
+  enum class Way {
+    straight,
+    /// On a spare core. The caller waits for a thread that is behind.
+    beside,
+    /// The caller never waits, and the rows pile up.
+    unhindered
+  };
+
   TraceSink(const std::filesystem::path& path, const Plan& plan, const Placement& placement,
-            Versions versions, bool threaded);
+            Versions versions, Way way);
   ~TraceSink() { join(); }
 
-  void append(std::size_t signal, Event event) {
-    thread_.joinable() ? gathered_.rows.add(RecordKind::row, signal, event)
-                       : writer_.append(signal, event);
+  void append(std::size_t signal, Events events) {
+    thread_.joinable() ? gathered_.rows.add(RecordKind::rows, signal, events)
+                       : writer_.append(signal, events);
   }
   void append(const std::vector<IssuedTuple>& tuples);
-  /// Hands what has gathered to the thread, if that is free. Never waits.
+  /// Hands what has gathered to the thread, if that is free.
   void pass_on();
   void flush();
   int shortage() const { return writer_.shortage(); }
@@ -40,6 +48,7 @@ class TraceSink {
   void join();
 
   TraceWriter writer_;
+  Way way_;
   Load gathered_;
   /// While `busy_`, the thread owns the writer, the load and the failure.
   Load handed_;

@@ -96,12 +96,13 @@ struct TraceWriter::Open {
         placement(ranks),
         path(target),
         headroom(path.descriptor()),
-        most_unflushed(256 + static_cast<std::size_t>(2 * std::sqrt(job.signals.size()))) {}
+        most_unflushed(256 + static_cast<std::size_t>(8 * std::sqrt(job.signals.size()))) {}
 
   bool has_room(std::size_t bytes) {
+    if (bytes == 0) return true;
     haddr_t end = 0;
     check(H5Fget_eoa(file, &end));
-    const int error = bytes > 0 ? headroom.reserve(end + bytes) : 0;
+    const int error = headroom.reserve(end + bytes);
     if (error != 0) shortage = error;
     return error == 0;
   }
@@ -176,9 +177,9 @@ TraceWriter::TraceWriter(const std::filesystem::path& path, const Plan& plan,
 
 TraceWriter::~TraceWriter() = default;
 
-void TraceWriter::append(std::size_t signal, Event event) {
+void TraceWriter::append(std::size_t signal, Events events) {
   Series& series = *open_->series[signal];
-  if (series.append(event)) open_->write(series);
+  while (series.gather(events)) open_->write(series);
 }
 
 void TraceWriter::append(const std::vector<IssuedTuple>& tuples) {

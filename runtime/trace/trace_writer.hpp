@@ -50,7 +50,7 @@ class TraceWriter {
               Versions versions);
   ~TraceWriter();
 
-  void append(std::size_t signal, Event event);
+  void append(std::size_t signal, Events events);
   void append(const std::vector<IssuedTuple>& tuples);
   /// Makes all that was appended visible to readers, and safe from a kill.
   void flush();

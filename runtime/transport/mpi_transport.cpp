@@ -9,19 +9,17 @@
 #include <array>
 #include <vector>
 
-#include "runtime/transport/cores.hpp"
-#include "runtime/transport/doorbell.hpp"
+#include "runtime/transport/host.hpp"
 #include "runtime/transport/mpi_guests.hpp"
+#include "runtime/transport/words.hpp"
 
 namespace kpnsim {
 namespace {
 
 using namespace std::chrono_literals;
 
-// A message travels in fragments that fit Open MPI's smallest eager limit, 4 KiB. A larger send
-// would need its sender's help to finish, and so hold up the receiver while the sender computes.
-constexpr std::size_t fragment_words = 496;
-using Fragment = std::array<Word, fragment_words>;
+using FragmentBuffer = std::array<Word, fragment_words>;
+constexpr int polls_before_the_clock = 256;
 enum Tag { last_fragment, more_fragments };
 
 /// Sets whether Open MPI yields the core in every call that finds nothing to do, as it does when
@@ -57,79 +55,12 @@ bool needs_pmix() {
 #endif
 }
 
-/// The ranks that share this host: whether they have a core each, and their doorbells.
-class Host {
- public:
-  Host(MPI_Comm world, int world_size, int guests)
-      : doorbells_(static_cast<std::size_t>(world_size)) {
-    MPI_Comm_split_type(world, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &ranks_);
-    int size = 0;
-    MPI_Comm_size(ranks_, &size);
-    has_all_ranks_ = size == world_size;
-
-    cpu_set_t cores{};
-    sched_getaffinity(0, sizeof cores, &cores);
-    MPI_Allreduce(MPI_IN_PLACE, &cores, sizeof cores, MPI_BYTE, MPI_BOR, ranks_);
-    crowded_ = size + guests > CPU_COUNT(&cores);
-    if (size > 1 && is_one_core_of_several(cores)) on_one_core_ = size;
-    hang_doorbells(world, size);
-  }
-  Host(const Host&) = delete;
-  Host& operator=(const Host&) = delete;
-  ~Host() {
-    if (window_ != MPI_WIN_NULL) MPI_Win_free(&window_);
-    MPI_Comm_free(&ranks_);
-  }
-
-  bool crowded() const { return crowded_; }
-  /// The number of ranks here if they are all bound to one core, though the host has more; else 0.
-  int on_one_core() const { return on_one_core_; }
-  /// Whether every message is followed by a ring.
-  bool always_rings() const { return has_all_ranks_ && window_ != MPI_WIN_NULL; }
-  /// Null for a rank on another host.
-  Doorbell* doorbell(int rank) const { return doorbells_[static_cast<std::size_t>(rank)]; }
-
- private:
-  void hang_doorbells(MPI_Comm world, int size) {
-    int rank = 0;
-    MPI_Comm_rank(ranks_, &rank);
-    // An MPI built without shared windows still works, with timed sleeps alone.
-    MPI_Comm_set_errhandler(ranks_, MPI_ERRORS_RETURN);
-    auto bytes = static_cast<MPI_Aint>(rank == 0 ? sizeof(Doorbell) * (size + 1U) : 0);
-    void* memory = nullptr;
-    if (MPI_Win_allocate_shared(bytes, 1, MPI_INFO_NULL, ranks_, &memory, &window_) !=
-        MPI_SUCCESS) {
-      window_ = MPI_WIN_NULL;
-      return;
-    }
-    int unit = 0;
-    MPI_Win_shared_query(window_, 0, &bytes, &unit, &memory);
-    auto space = static_cast<std::size_t>(bytes);
-    auto* bells = static_cast<Doorbell*>(std::align(alignof(Doorbell), 1, memory, space));
-    new (bells + rank) Doorbell;
-
-    int world_rank = 0;
-    MPI_Comm_rank(world, &world_rank);
-    std::vector<int> world_ranks(static_cast<std::size_t>(size));
-    MPI_Allgather(&world_rank, 1, MPI_INT, world_ranks.data(), 1, MPI_INT, ranks_);
-    for (const int neighbour : world_ranks)
-      doorbells_[static_cast<std::size_t>(neighbour)] = bells++;
-  }
-
-  MPI_Comm ranks_ = MPI_COMM_NULL;
-  MPI_Win window_ = MPI_WIN_NULL;
-  std::vector<Doorbell*> doorbells_;
-  bool crowded_ = false;
-  int on_one_core_ = 0;
-  bool has_all_ranks_ = false;
-};
-
 /// Sends in flight, each in a buffer that is used again when it is done.
 class Sends {
  public:
   void start(MPI_Comm world, int to, Tag tag, std::span<const Word> words) {
-    if (requests_.size() == buffers_.size()) buffers_.push_back(std::make_unique<Fragment>());
-    Fragment& buffer = *buffers_[requests_.size()];
+    if (requests_.size() == buffers_.size()) buffers_.push_back(std::make_unique<FragmentBuffer>());
+    FragmentBuffer& buffer = *buffers_[requests_.size()];
     std::ranges::copy(words, buffer.begin());
     MPI_Isend(buffer.data(), static_cast<int>(words.size()), MPI_UINT64_T, to, tag, world,
               &requests_.emplace_back());
@@ -154,7 +85,7 @@ class Sends {
 
  private:
   std::vector<MPI_Request> requests_;
-  std::vector<std::unique_ptr<Fragment>> buffers_;
+  std::vector<std::unique_ptr<FragmentBuffer>> buffers_;
   std::vector<int> finished_;
 };
 
@@ -165,7 +96,8 @@ class World final : public MpiTransport {
     world_ = guests_->own_ranks();
     MPI_Comm_rank(world_, &rank_);
     MPI_Comm_size(world_, &size_);
-    host_.emplace(world_, size_, guests_->count_on_this_host());
+    host_.emplace(world_, guests_->count_on_this_host());
+    inbox_ = host_->inbox(rank_);
     find_crowding(by_srun);
     partial_.resize(static_cast<std::size_t>(size_));
     MPI_Recv_init(incoming_.data(), fragment_words, MPI_UINT64_T, MPI_ANY_SOURCE, MPI_ANY_TAG,
@@ -177,7 +109,7 @@ class World final : public MpiTransport {
   ~World() override {
     let_mpi_yield(mpi_yields_);
     // Keep listening until everyone's sends have left: a stopped run leaves messages unread.
-    while (sends_.reap()) receive({1ms, false});
+    while (sends_.reap() || host_->post_kept()) receive({1ms, false});
     MPI_Request everyone = MPI_REQUEST_NULL;
     MPI_Ibarrier(world_, &everyone);
     for (int done = 0; done == 0; MPI_Test(&everyone, &done, MPI_STATUS_IGNORE)) {
@@ -197,17 +129,28 @@ class World final : public MpiTransport {
   int size() const override { return size_; }
 
   void send(int to, std::span<const Word> message) override {
-    for (; message.size() > fragment_words; message = message.subspan(fragment_words)) {
-      sends_.start(world_, to, more_fragments, message.first(fragment_words));
+    Inbox* inbox = host_->inbox(to);
+    while (!message.empty()) {
+      const auto words = message.first(std::min(message.size(), fragment_words));
+      message = message.subspan(words.size());
+      if (inbox != nullptr) {
+        host_->post(to, {rank_, !message.empty(), words});
+      } else {
+        sends_.start(world_, to, message.empty() ? last_fragment : more_fragments, words);
+      }
     }
-    sends_.start(world_, to, last_fragment, message);
-    if (Doorbell* bell = host_->doorbell(to)) bell->ring();
+    if (inbox != nullptr) inbox->doorbell().ring();
     idle_since_.reset();
   }
 
   std::span<const Word> receive(Patience patience) override {
     auto message = poll();
     if (!message.empty() || patience.limit == 0s) return message;
+    // An answer within a microsecond is not worth a look at the clock.
+    if (patience.urgent && !idle_since_ && !host_->crowded() && host_->has_every_inbox()) {
+      for (int i = 0; i < polls_before_the_clock && message.empty(); ++i) message = poll();
+      if (!message.empty()) return message;
+    }
     Clock::time_point now = Clock::now();
     const Clock::time_point deadline = now + patience.limit;
 
@@ -222,6 +165,14 @@ class World final : public MpiTransport {
       }
     }
     return message;
+  }
+
+  /// A rank that takes the core as soon as it is woken finds one event, and refills its caches for
+  /// one step. Left in the queue, it finds many.
+  void expect_one_way_flow() override {
+    const sched_param none{};
+    if (host_->crowded() && rank_ != 0 && sched_getscheduler(0) == SCHED_OTHER)
+      sched_setscheduler(0, SCHED_BATCH, &none);
   }
 
   void broadcast(std::string& bytes) override {
@@ -266,28 +217,42 @@ class World final : public MpiTransport {
   }
 
   std::span<const Word> poll() {
-    sending_ = sends_.reap();
-    for (;;) {
-      if (!listening_) MPI_Start(&receive_);
-      int arrived = 0;
-      MPI_Status status;
-      MPI_Test(&receive_, &arrived, &status);
-      listening_ = arrived == 0;
-      if (listening_) return {};
+    sending_ = host_->post_kept();
+    sending_ = sends_.reap() || sending_;
+    while (const auto fragment = next_fragment()) {
       idle_since_.reset();
-
-      int count = 0;
-      MPI_Get_count(&status, MPI_UINT64_T, &count);
-      const std::span<const Word> fragment(incoming_.data(), static_cast<std::size_t>(count));
-      auto& partial = partial_[static_cast<std::size_t>(status.MPI_SOURCE)];
-      if (status.MPI_TAG == last_fragment && partial.empty()) return fragment;
-      partial.insert(partial.end(), fragment.begin(), fragment.end());
-      if (status.MPI_TAG == last_fragment) {
-        whole_.swap(partial);
-        partial.clear();
-        return whole_;
-      }
+      Words& partial = partial_[static_cast<std::size_t>(fragment->source)];
+      if (!fragment->more && partial.empty()) return fragment->words;
+      partial.append(fragment->words);
+      if (fragment->more) continue;
+      std::swap(whole_, partial);
+      partial.clear();
+      return whole_.all();
     }
+    return {};
+  }
+
+  std::optional<Fragment> next_fragment() {
+    if (host_->has_every_inbox()) return inbox_->take();
+    // In turns, so that neither way can crowd out the other.
+    mpi_first_ = !mpi_first_;
+    if (inbox_ == nullptr) return next_from_mpi();
+    const auto fragment = mpi_first_ ? next_from_mpi() : inbox_->take();
+    return fragment ? fragment : mpi_first_ ? inbox_->take() : next_from_mpi();
+  }
+
+  std::optional<Fragment> next_from_mpi() {
+    if (!listening_) MPI_Start(&receive_);
+    int arrived = 0;
+    MPI_Status status;
+    MPI_Test(&receive_, &arrived, &status);
+    listening_ = arrived == 0;
+    if (listening_) return std::nullopt;
+    int count = 0;
+    MPI_Get_count(&status, MPI_UINT64_T, &count);
+    return Fragment{status.MPI_SOURCE,
+                    status.MPI_TAG == more_fragments,
+                    {incoming_.data(), static_cast<std::size_t>(count)}};
   }
 
   /// Spinning saves the cost of a wake-up, but only pays while no other rank wants the core.
@@ -305,13 +270,12 @@ class World final : public MpiTransport {
 
   /// Where no ring will come, the nap adds to the wait, so it is kept a fraction of it.
   Clock::duration nap_length(Clock::duration idle) const {
-    if (host_->always_rings() && !sending_) return std::max<Clock::duration>(idle, 2ms);
+    if (host_->has_every_inbox() && !sending_) return std::max<Clock::duration>(idle, 2ms);
     return std::clamp<Clock::duration>(idle / 8, 20us, 2ms);
   }
 
   std::span<const Word> doze(Clock::duration longest) {
-    Doorbell* shared = host_->doorbell(rank_);
-    Doorbell& bell = shared != nullptr ? *shared : unshared_bell_;
+    Doorbell& bell = inbox_ != nullptr ? inbox_->doorbell() : unshared_bell_;
     bell.arm();
     const auto message = poll();
     if (message.empty()) bell.sleep(longest);
@@ -326,17 +290,19 @@ class World final : public MpiTransport {
   int rank_ = 0;
   int size_ = 0;
   std::optional<Host> host_;
+  Inbox* inbox_ = nullptr;
   std::optional<std::string> warning_;
   Sends sends_;
   bool mpi_yields_ = false;
   Clock::time_point yield_again_;
   bool sending_ = false;
   bool listening_ = false;
+  bool mpi_first_ = false;
   MPI_Request receive_ = MPI_REQUEST_NULL;
-  Fragment incoming_{};
+  FragmentBuffer incoming_{};
   /// By source, the fragments of a message that is not yet whole.
-  std::vector<std::vector<Word>> partial_;
-  std::vector<Word> whole_;
+  std::vector<Words> partial_;
+  Words whole_;
   std::optional<Clock::time_point> idle_since_;
 };
 

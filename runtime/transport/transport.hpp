@@ -29,6 +29,9 @@ class Transport {
   virtual void send(int to, std::span<const Word> message) = 0;
   /// The next message, valid until the next call; empty if none came in time.
   virtual std::span<const Word> receive(Patience patience) = 0;
+  /// No simulator will wait for an answer to what it has sent, so messages need not wake anyone at
+  /// once.
+  virtual void expect_one_way_flow() {}
 };
 
 /// For a job that runs in one process.

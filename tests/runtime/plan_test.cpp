@@ -172,5 +172,18 @@ TEST_F(Planning, PlacementGivesARankEachOrEqualSharesWithCyclesTogether) {
   EXPECT_EQ(std::ranges::count(three, 2), 3);
 }
 
+TEST_F(Planning, ALongChainIsDealtOutInRunsThatGiveEachRankEarlyWork) {
+  const Placement placement = place_simulators(plan(R"(
+    [simulators]
+    s = { model = 'ode', count = 320, inputs.u = 's[i-1].y', outputs.y = 'u' }
+    's[0]'.inputs.u = 1)"),
+                                               2);
+  EXPECT_EQ(std::ranges::count(placement, 0), 160);
+  EXPECT_NE(std::count(placement.begin(), placement.begin() + 50, 0) % 50, 0);
+  int crossings = 0;
+  for (std::size_t s = 1; s < placement.size(); ++s) crossings += placement[s] != placement[s - 1];
+  EXPECT_LT(crossings, 16);
+}
+
 }  // namespace
 }  // namespace kpnsim::test
