@@ -10,6 +10,7 @@ add_library(kpnsim_ngspice STATIC
   ngspice.cpp
   private_library.cpp
   probe.cpp
+  shortcuts.cpp
   stimuli.cpp
   trail.cpp
   transient.cpp

@@ -257,6 +257,8 @@ std::vector<std::string> Deck::lines(double step, double stop,
   return result;
 }
 
+void Deck::set_max_step(double seconds) { analysis_.max_step = fmt::to_string(seconds); }
+
 double Deck::longest_step(double step, double stop) const {
   if (!analysis_.max_step.empty())
     return scaled_number(lower_case(analysis_.max_step)).value_or(step);

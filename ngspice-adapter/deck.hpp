@@ -26,6 +26,9 @@ class Deck {
   /// ngspice will ask for it.
   std::string drive(const Setting& input);
 
+  /// In place of the deck's own.
+  void set_max_step(double seconds);
+
   /// The lines for ngspice: a transient to `stop`, with `step` if the deck names none.
   std::vector<std::string> lines(double step, double stop, const std::vector<std::string>& saves,
                                  const DataPath& data_path = {}) const;

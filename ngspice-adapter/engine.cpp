@@ -2,7 +2,6 @@
 
 #include <dlfcn.h>
 #include <sys/mman.h>
-#include <sys/timeb.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -12,6 +11,7 @@
 #include <cstring>
 #include <utility>
 
+#include "ngspice-adapter/shortcuts.hpp"
 #include "ngspice-adapter/words.hpp"
 
 namespace kpnsim::ngspice {
@@ -83,12 +83,6 @@ void isolate(PrivateLibrary& library) {
         if (handle != nullptr) dlclose(handle);
         return handle;
       });
-  // It reads the clock six times an iteration, for statistics that nobody sees.
-  library.redirect(
-      "ftime", +[](timeb* time) {
-        *time = {};
-        return 0;
-      });
 }
 
 /// The library found when kpnsim was built, or else the one that the system's loader picks. It
@@ -117,6 +111,7 @@ Engine::Engine(Listener& listener, int seed)
       command_(library_.function<decltype(ngSpice_Command)>("ngSpice_Command")),
       set_breakpoint_(library_.function<decltype(ngSpice_SetBkpt)>("ngSpice_SetBkpt")) {
   isolate(library_);
+  take_shortcuts(library_);
   starting_seed = seed;
   const auto on_text = [](char* text, int, void* user) {
     engine_of(user).hear(text);
@@ -139,7 +134,6 @@ Engine::Engine(Listener& listener, int seed)
   library_.function<decltype(ngSpice_Init)>("ngSpice_Init")(on_text, nullptr, on_exit, on_point,
                                                             on_vectors, nullptr, this);
   register_sources(nullptr);
-  load_code_models();
   for (const char* setting : {"set norefvalue", "set noinit", "set num_threads=1"})
     command(setting);
   messages_.clear();
@@ -158,6 +152,7 @@ void Engine::load_code_models() {
     confine(code_models_.emplace_back(file));
     command("codemodel " + code_models_.back().name());
   }
+  messages_.clear();
 }
 
 void Engine::command(std::string text) { command_(text.data()); }
@@ -175,6 +170,8 @@ std::string Engine::offer(std::string_view text) {
 
 void Engine::run(std::vector<std::string> lines, Dialect dialect) {
   constexpr std::array behaviours{"", "ltpsa", "psa", "hsa"};
+  if (dialect != Dialect::ngspice || std::ranges::any_of(lines, may_need_code_model))
+    load_code_models();
   if (dialect != Dialect::ngspice)
     command(std::string("set ngbehavior=") + behaviours[static_cast<std::size_t>(dialect)]);
   std::vector<char*> pointers(lines.size() + 1);

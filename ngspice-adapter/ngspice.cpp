@@ -1,6 +1,7 @@
 #include "ngspice-adapter/ngspice.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "ngspice-adapter/stimuli.hpp"
 #include "ngspice-adapter/transient.hpp"
@@ -10,16 +11,49 @@ namespace {
 
 using namespace ngspice;
 
-Deck read_deck(Setup& setup) {
-  const Setting& netlist = setup.option("netlist");
-  const File& file = setup.read_text(setup.path(netlist), netlist.place());
-  const auto dialect = static_cast<Dialect>(setup.option("dialect").choice(dialect_names()));
-  return {file, read_cards(setup, file, dialect)};
-}
+/// The reading of one deck, which the copies of a simulator share: every rank plans all of them.
+class Reading {
+ public:
+  /// Whoever holds the result keeps its file valid.
+  static std::shared_ptr<Reading> of(Setup& setup) {
+    const Setting& netlist = setup.option("netlist");
+    const File& file = setup.read_text(setup.path(netlist), netlist.place());
+    const auto dialect = static_cast<Dialect>(setup.option("dialect").choice(dialect_names()));
+    thread_local std::weak_ptr<Reading> latest;
+    auto reading = latest.lock();
+    if (!reading || reading->file_ != &file || reading->dialect_ != dialect)
+      latest = reading = std::make_shared<Reading>(file, dialect);
+    return reading;
+  }
+
+  Reading(const File& file, Dialect dialect) : file_(&file), dialect_(dialect) {}
+
+  Deck deck(Setup& setup) {
+    // Its includes count towards each simulator's limit.
+    for (const auto& [path, place] : includes_) setup.read_text(path, place);
+    if (kept_) return *kept_;
+    // Most decks are read once, and are not worth the memory of a copy.
+    if (!std::exchange(wanted_, true)) return {*file_, read_cards(setup, *file_, dialect_)};
+    const auto read = [&](const std::filesystem::path& path, const Place& place) -> const File& {
+      const File& file = setup.read_text(path, place);
+      includes_.emplace_back(path, place);
+      return file;
+    };
+    return kept_.emplace(*file_, read_cards(read, *file_, dialect_));
+  }
+
+ private:
+  const File* file_;
+  Dialect dialect_;
+  bool wanted_ = false;
+  std::optional<Deck> kept_;
+  std::vector<std::pair<std::filesystem::path, Place>> includes_;
+};
 
 class Circuit final : public Model {
  public:
-  explicit Circuit(Setup& setup) : timebase_(setup.timebase()), deck_(read_deck(setup)) {
+  explicit Circuit(Setup& setup)
+      : timebase_(setup.timebase()), reading_(Reading::of(setup)), deck_(reading_->deck(setup)) {
     for (const Setting& input : setup.wired_inputs()) {
       sources_.push_back(deck_.drive(input));
       setup.input(input.key());
@@ -28,6 +62,12 @@ class Circuit final : public Model {
     for (const Setting& output : setup.option("outputs").entries()) {
       probes_.emplace_back(output);
       setup.output(output.key());
+    }
+    if (const Setting* limit = setup.find("max_step")) {
+      const Duration step = limit->duration(timebase_);
+      if (step.ticks == 0)
+        throw InputError(limit->place(), "max_step is zero", "give a duration above zero");
+      deck_.set_max_step(timebase_.seconds(step));
     }
     setup.needs_inputs_to_start();
     stimuli_ = Stimuli(deck_.cards(), timebase_);
@@ -58,6 +98,7 @@ class Circuit final : public Model {
 
  private:
   Timebase timebase_;
+  std::shared_ptr<Reading> reading_;
   Deck deck_;
   Stimuli stimuli_;
   std::vector<std::string> sources_;
@@ -72,7 +113,8 @@ ModelType ngspice_type() {
           "a SPICE deck, in a transient analysis by ngspice",
           {{"netlist", "the deck: an ordinary one, with a title on its first line", "", true},
            {"outputs", "what to publish, as { out = \"v(out)\", current = \"i(Vsense)\" }", "{}"},
-           {"dialect", "\"ngspice\", \"ltspice\", \"pspice\" or \"hspice\"", "\"ngspice\""}},
+           {"dialect", "\"ngspice\", \"ltspice\", \"pspice\" or \"hspice\"", "\"ngspice\""},
+           {"max_step", "ngspice's longest step; by default that of the deck's .tran"}},
           "any V or I source at the deck's top level; the others keep the deck's values",
           "those named in outputs: v(node), v(node, node), i(element) or @element[parameter]",
           [](Setup& setup) { return std::make_unique<Circuit>(setup); }};

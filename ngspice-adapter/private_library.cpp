@@ -156,8 +156,10 @@ void PrivateLibrary::redirect_address(const char* symbol, void* replacement) {
   const auto* names = image.table<char>(DT_STRTAB);
   for (const auto& [table, size] :
        {std::pair(DT_JMPREL, DT_PLTRELSZ), std::pair(DT_RELA, DT_RELASZ)}) {
+    const std::span entries(image.table<ElfW(Rela)>(table), image.value(size) / sizeof(ElfW(Rela)));
+    // Nearly all name no symbol, and the linker has put those first.
     for (const ElfW(Rela) & entry :
-         std::span(image.table<ElfW(Rela)>(table), image.value(size) / sizeof(ElfW(Rela)))) {
+         entries.subspan(table == DT_RELA ? image.value(DT_RELACOUNT) : 0)) {
       const auto index = ELF64_R_SYM(entry.r_info);
       if (index != 0 && std::strcmp(names + symbols[index].st_name, symbol) == 0) {
         patch(image, entry.r_offset, replacement);

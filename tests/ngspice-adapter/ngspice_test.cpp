@@ -175,8 +175,29 @@ Rn noise 0 1k
   EXPECT_EQ(first_difference(packed, run(text, {}, 5)), "");
 }
 
+TEST_F(Ngspice, SourcesThatNgspiceTurnsIntoCodeModelsWork) {
+  for (const std::string source : {"E1 out 0 poly(1) in 0 1 2", "E1 out 0 in 0 1 2",
+                                   "E1 out 0 table {v(in)} = (0,1) (2,5)", "H1 out 0 Vin 1 -2"}) {
+    EXPECT_NEAR(final_output("t\nVin in 0 0\nR1 in 0 1\nR2 out 0 1\n" + source), 3, 1e-3) << source;
+  }
+}
+
+TEST_F(Ngspice, MaxStepTakesThePlaceOfTheDecks) {
+  // The trapezoidal rule's error on a ramp's response grows with the square of the step.
+  const std::string text =
+      job("t\nV1 in 0 pwl(0 0 2m 2)\nR1 in out 1k\nC1 out 0 1u\n.tran 1m 2m 0 1m",
+          "outputs.out = 'v(out)'");
+  const auto error = [&](const std::string& limit) {
+    const Trace trace = run(text + limit, {"--set", "job.resolution=2ms"});
+    return std::abs(trace["c.out"].back().value - (1 + std::exp(-2.0)));
+  };
+  EXPECT_GT(error(""), 1e-4);
+  EXPECT_LT(error("\nmax_step = '2us'"), 1e-6);
+  EXPECT_THAT(refusal_of(text + "\nmax_step = 0"), HasSubstr("max_step is zero"));
+}
+
 TEST_F(Ngspice, AgreesWithPlainNgspiceOnAChopper) {
-  const auto deck = source_path("tests/cases/chopper.cir");
+  const auto deck = source_path("jobs/speed/chopper.cir");
   std::string text = read_file(deck);
   text.replace(text.find(".tran"), std::string::npos,
                ".tran 10u 0.1 0 10u uic\n.meas tran speed find i(Vspeed) at=0.1\n.end\n");
