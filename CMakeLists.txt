@@ -9,7 +9,7 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 # The release preset compiles files in batches, as most of the time goes into the same headers.
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 10)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 25)
 
 # No fused multiply-add: results must not depend on what the compiler chooses to contract.
 add_compile_options(-Wall -Wextra -ffp-contract=off $<$<BOOL:${KPNSIM_WERROR}>:-Werror>)
