@@ -1,65 +1,54 @@
 """Measures kpnsim in one run, checks each answer, and writes results/benchmarks.md."""
 
-import re
+import argparse
+import contextlib
 import statistics
-from collections.abc import Sequence
+import tempfile
+from collections.abc import Callable, Sequence
 
 import h5py
 import numpy as np
-from measuring import TOP, kpnsim, machine, timed, write_page
+from comparisons import COMPARISONS, SET_POINT, Row
+from measuring import TOP, kpnsim, machine, recorded, timed, write_page
 from numpy.typing import NDArray
 
-SET_POINT = 23.44
+METHOD = """
+The jobs are in `jobs/speed/` and the baselines in `tests/benchmarks/` and `scripts/fmu_pair.py`;
+`scripts/peers.txt` has the peers' versions. kpnsim always writes its trace, and no baseline does.
+In one process it does so on a second thread.
+The two sides run in turns, for 2 to 7 rounds, and the times are medians.
 
-
-def values(signal: str) -> NDArray[np.float64]:
-    with h5py.File("trace.h5") as trace:
-        return np.array(trace["signals"][signal]["value"], dtype=np.float64)
-
-
-def require_count_of_32(volts: Sequence[float], source: str) -> None:
-    count = sum(1 << bit for bit, level in enumerate(volts) if level > 1.65)
-    if count != 32:
-        raise SystemExit(f"{source} counted {count}, not 32")
-
-
-def split_counter(ranks: int | None) -> float:
-    seconds = kpnsim("jobs/counter/job.toml", ranks=ranks).seconds
-    require_count_of_32([values(f"bit[{bit}].q")[-1] for bit in range(128)], "kpnsim")
-    return seconds
-
-
-def whole_counter() -> float:
-    whole = timed(["ngspice", "-n", "-b", TOP / "jobs/counter/whole.cir"])
-    measured = re.findall(r"^q\d+ *= *(\S+)", whole.output, re.MULTILINE)
-    require_count_of_32([float(level) for level in measured], "ngspice")
-    return whole.seconds
-
-
-def counter() -> str:
-    # In turns, as a shared machine's speed drifts over minutes.
-    two_ranks = [split_counter(2)]
-    wholes = []
-    for _ in range(2):
-        wholes.append(whole_counter())
-        two_ranks.append(split_counter(2))
-    baseline = statistics.mean(wholes)
-    rows = {
-        "`ngspice -b whole.cir` (mean of 2)": baseline,
-        "kpnsim, 2 ranks (mean of 3, in turns with those)": statistics.mean(two_ranks),
-        "kpnsim, no launcher": split_counter(None),
-        "kpnsim, 130 ranks": split_counter(130),
-    }
-    table = "\n".join(f"| {name} | {s:.1f} | {baseline / s:.1f} |" for name, s in rows.items())
-    return f"""## The 128-bit counter
-
-`jobs/counter/job.toml` against the same circuit in one piece. Only six of its bits toggle, which
-favours splitting.
-
-| run | seconds | speed-up |
+| rows | what is timed | the check of each run |
 |---|---|---|
-{table}
+| motors, FMUs | the steps alone, 10 µs each. The motors drive each other, and so wait at each \
+step. HELICS has the fastest of its cores between processes | the last speed is within 10⁻⁷ of \
+the closed form |
+| ring | 10,000 steps of 130 lags | both end on the same value, within 10⁻⁷ |
+| counter | the whole command. Only six bits toggle, which favours splitting | both count to 32 |
+| chopper | the whole command | the last speeds agree within 0.1 % |
+| three simulators | the whole command, at 2 ms, with `edge` and `mean` sampling, and \
+ngspice's steps limited to 1 ms and not 10 µs | the speed keeps \
+within 1 % of the set point from that of a run at 10 µs |
+| streams | the whole command, in one process: 25 M and 20 M IEs | their number, and closed forms |
+| 10,000 simulators | the run alone: 2,000 steps of a chain of lags | the number of IEs, and the \
+closed forms of the first and last |
 """
+
+
+def table_of(comparisons: Sequence[Callable[[], list[Row]]]) -> str:
+    lines = [
+        "| work | baseline | kpnsim's time | the baseline's | ratio | in the rounds | target |"
+    ]
+    lines.append("|---" * 7 + "|")
+    for measure in comparisons:
+        for row in measure():
+            lines.append(row.line())
+            print(lines[-1], flush=True)
+    return "\n".join(lines)
+
+
+def beside_baselines() -> str:
+    return f"## Beside peers and baselines\n\n{table_of(COMPARISONS)}\n{METHOD}"
 
 
 def motor_study() -> str:
@@ -71,7 +60,7 @@ def motor_study() -> str:
         ("three-simulators", "rotor.speed"),
     ]:
         seconds = statistics.median(kpnsim(f"jobs/motor/{name}.toml").seconds for _ in range(5))
-        speed = values(signal)
+        speed = recorded(signal)
         speeds.append(speed)
         error = np.abs(speed[len(speed) * 3 // 5 :] - SET_POINT).max() / SET_POINT
         rows.append(f"| `{name}.toml` | {seconds:.2f} | {5 / seconds:.1f} | {100 * error:.2f} % |")
@@ -79,8 +68,8 @@ def motor_study() -> str:
     apart = 100 * np.abs(speeds[1] - speeds[2]).max() / SET_POINT
     return f"""## The motor study
 
-5 s at 100 µs in one process, median of 5. The error is the largest distance from the set point in
-the last 2 s.
+Whole commands of 5 s at 100 µs in one process, median of 5. The error is the largest distance from
+the set point in the last 2 s.
 
 | job | seconds | times real time | error |
 |---|---|---|---|
@@ -98,7 +87,7 @@ def releases() -> str:
         return [loop[f"{figure}_seconds"] for figure in ("median", "mean", "p99", "maximum")]
 
     def bare() -> list[float]:
-        words = timed([TOP / "build/tests/spin_loop_benchmark"]).output.split()
+        words = timed([TOP / "build/tests/benchmarks/spin_loop"]).output.split()
         return [float(word) for word in words]
 
     rounds = [[bare(), paced(None), paced(2)] for _ in range(3)]
@@ -124,13 +113,13 @@ def cpu() -> str:
 The core alone, from `tests/benchmarks/hcs12_cpu.cpp`.
 
 ```
-{timed([TOP / "build/tests/hcs12_cpu_benchmark"]).output}```
+{timed([TOP / "build/tests/benchmarks/hcs12_cpu"]).output}```
 """
 
 
 def exact_fleet_speeds() -> NDArray[np.float64]:
     """The speeds at the end of jobs/fleet, by each motor's eigenvectors."""
-    r, b, j = (values(f"fleet.{key}")[0] for key in ("R", "b", "J"))
+    r, b, j = (recorded(f"fleet.{key}")[0] for key in ("R", "b", "J"))
     a = np.array([[-b / j, 0.1 / j], [np.full_like(r, -100), -1000 * r]]).transpose(2, 0, 1)
     rates, modes = np.linalg.eig(a)
     one_second = modes * np.exp(rates)[:, None, :] @ np.linalg.inv(modes)
@@ -144,7 +133,7 @@ def exact_fleet_speeds() -> NDArray[np.float64]:
 
 def ensembles() -> str:
     fleet = kpnsim("jobs/fleet/job.toml")
-    error = np.abs(values("fleet.speed")[-1] / exact_fleet_speeds() - 1).max()
+    error = np.abs(recorded("fleet.speed")[-1] / exact_fleet_speeds() - 1).max()
     if not error < 1e-7:
         raise SystemExit(f"a motor of the fleet is off by {error:.1e} of its speed")
     return f"""## Ensembles
@@ -153,7 +142,7 @@ The step alone, from `tests/benchmarks/ensemble.cpp`. The kernel also checks eac
 takes the method's stages as one polynomial, as linear equations allow.
 
 ```
-{timed([TOP / "build/tests/ensemble_benchmark"]).output}```
+{timed([TOP / "build/tests/benchmarks/ensemble"]).output}```
 
 `jobs/fleet/job.toml`, 100,000 motors for 2,000 exchanges, takes {fleet.seconds:.1f} s and
 {fleet.peak_megabytes:.0f} MB. Every final speed is within {error:.0e} of its closed form.
@@ -161,14 +150,23 @@ takes the method's stages as one polynomial, as linear equations allow.
 
 
 def main() -> None:
+    by_name = {each.__name__: each for each in COMPARISONS}
+    parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
+    parser.add_argument("only", nargs="*", help=f"print these alone: {', '.join(by_name)}")
+    only = parser.parse_args().only
+    if unknown := [name for name in only if name not in by_name]:
+        parser.error(f'no comparison is named "{unknown[0]}"; there are {", ".join(by_name)}')
+    if only:
+        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+            table_of([by_name[name] for name in only])
+        return
     head = f"""# Benchmarks
 
-`scripts/benchmark` wrote this page in one run, on {machine()}. Times are wall times of whole \
-commands, with
-start-up and the trace. Where cores are shared, the same command can take twice as long from one
-minute to the next, so small differences mean nothing.
+`scripts/benchmark` wrote this page in one run, on {machine()}. Where cores are shared, the same \
+command can take twice as
+long from one minute to the next, so small differences mean nothing.
 """
-    write_page("benchmarks.md", head, [counter, motor_study, releases, cpu, ensembles])
+    write_page("benchmarks.md", head, [beside_baselines, motor_study, releases, cpu, ensembles])
 
 
 if __name__ == "__main__":

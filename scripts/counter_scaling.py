@@ -17,6 +17,7 @@ from kpnsim._scaling.local import count_cores
 from kpnsim._scaling.plot import count_along_x, doublings_along_y
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator
+from measuring import processor
 from numpy.typing import NDArray
 from studies import TOP, table
 
@@ -199,14 +200,13 @@ def page(runs: list[Measured], model: Model, cores: str, cycles: int) -> str:
     headings = ["instances", "bits each", "with start-up (s)", "run (s)", "speed-up"]
     headings += ["*projected run (s)*", "*projected speed-up*"]
     fitted = [word for name in ("busy", "quiet", "run") for word in (f"{name} (s)", "residual")]
-    processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     return f"""# Scaling of the counter
 
 `scripts/counter-scaling` wrote this page. It cuts the 128-bit counter of `jobs/counter/` into equal
 ngspice instances, and runs each cut once for {cycles} clock cycles. In every run, all 128 bits were
 right before each clock edge.
 
-**Every run was measured on {cores}**, as {RANKS} ranks, on {(processor or ["one host"])[0]}.
+**Every run was measured on {cores}**, as {RANKS} ranks, on {processor()}.
 **The columns in italics are a projection** for a core per rank, and were not measured.
 
 {table(headings, times)}

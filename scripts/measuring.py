@@ -10,6 +10,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
 TOP = Path(__file__).resolve().parent.parent
 KPNSIM = TOP / "build/kpnsim"
 
@@ -51,9 +55,19 @@ def kpnsim(job: str | Path, *overrides: str, ranks: int | None = None) -> Timed:
     return timed(kpnsim_command(job, *overrides, ranks=ranks))
 
 
-def machine() -> str:
+def recorded(signal: str) -> NDArray[np.float64]:
+    """Its values in the last run."""
+    with h5py.File("trace.h5") as trace:
+        return np.array(trace["signals"][signal]["value"], dtype=np.float64)
+
+
+def processor() -> str:
     models = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    return f"{os.cpu_count()} cores of\n{models[0] if models else 'an unnamed processor'}"
+    return str(models[0]) if models else "an unnamed processor"
+
+
+def machine() -> str:
+    return f"{os.cpu_count()} cores of\n{processor()}"
 
 
 def write_page(name: str, head: str, sections: Sequence[Callable[[], str]]) -> None:

@@ -15,6 +15,7 @@ add_subdirectory(sanitize)
 add_subdirectory(models/hcs12)
 add_subdirectory(input)
 add_subdirectory(python)
+add_subdirectory(benchmarks)
 
 kpnsim_test(system_tests
   SOURCES models/ode_test.cpp models/sources_test.cpp ngspice-adapter/ngspice_test.cpp
@@ -30,12 +31,3 @@ kpnsim_test(resolution_tests
   SOURCES resolution/monitors_test.cpp resolution/samplings_test.cpp resolution/schedules_test.cpp
           resolution/tolerance_test.cpp
   LIBRARIES kpnsim_test_support)
-
-add_executable(spin_loop_benchmark benchmarks/spin_loop.cpp)
-target_link_libraries(spin_loop_benchmark PRIVATE kpnsim_model)
-
-add_executable(hcs12_cpu_benchmark benchmarks/hcs12_cpu.cpp)
-target_link_libraries(hcs12_cpu_benchmark PRIVATE kpnsim_hcs12_cpu)
-
-add_executable(ensemble_benchmark benchmarks/ensemble.cpp)
-target_link_libraries(ensemble_benchmark PRIVATE kpnsim_ensemble kpnsim_runtime Boost::headers)
