@@ -11,7 +11,7 @@ import baselines
 import h5py
 import numpy as np
 from baselines import PeerFailed, Run
-from measuring import TOP, kpnsim, recorded, timed
+from measuring import TOP, in_turns, kpnsim, recorded, timed
 from numpy.typing import NDArray
 
 SET_POINT = 23.44
@@ -55,11 +55,6 @@ def duration(seconds: float) -> str:
     units = [("s", 1), ("ms", 1e-3), ("µs", 1e-6)]
     unit, size = next((each for each in units if seconds >= each[1]), ("ns", 1e-9))
     return f"{seconds / size:.3g} {unit}"
-
-
-def in_turns(rounds: int, *contenders: Callable[[], float]) -> list[Samples]:
-    """A shared machine's speed drifts, so each round runs them all."""
-    return list(zip(*([measure() for measure in contenders] for _ in range(rounds)), strict=True))
 
 
 def require_near(found: float, expected: float, tolerance: float, what: str) -> None:

@@ -44,6 +44,11 @@ def timed(command: Sequence[str | Path]) -> Timed:
     return Timed(seconds, cpu_of_children() - cpu, megabytes, done.stdout)
 
 
+def in_turns(rounds: int, *contenders: Callable[[], float]) -> list[Sequence[float]]:
+    """A shared machine's speed drifts, so each round runs them all."""
+    return list(zip(*([measure() for measure in contenders] for _ in range(rounds)), strict=True))
+
+
 def kpnsim_command(job: str | Path, *overrides: str, ranks: int | None = None) -> list[str | Path]:
     """Runs a job, named from the project's top, into trace.h5."""
     launcher = [str(TOP / "scripts/launch"), str(ranks)] if ranks else []

@@ -1,13 +1,15 @@
 """Splits four circuits, checks each against its whole run, and writes results/split.md."""
 
 import re
+import statistics
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import tomllib
-from measuring import KPNSIM, TOP, kpnsim, machine, timed, write_page
+from measuring import KPNSIM, TOP, in_turns, kpnsim, machine, timed, write_page
 from plain_ngspice import (
     Waveform,
     edge_shifts,
@@ -80,22 +82,34 @@ def cut_nets(job: Path) -> set[str]:
     return {(s if isinstance(s, str) else s["from"]).partition(".")[2] for s in sources}
 
 
-def study(deck: str, counts: list[int], check: Callable[[Pair], str]) -> list[str]:
-    baseline = timed(ngspice_command(TOP / "jobs" / deck, Path("whole.raw"))).seconds
-    whole = read_raw(Path("whole.raw"))
-    lines = []
-    for parts in counts:
-        job = Path(f"{Path(deck).stem}-{parts}/job.toml").absolute()
-        options: list[str | Path] = ["--parts", str(parts), "--output", job.parent]
-        splitting = timed([KPNSIM, "split", TOP / "jobs" / deck, *options]).seconds
-        require(len(list(job.parent.glob("*.cir"))) == parts, f"there are {parts} parts")
-        seconds = kpnsim(job, ranks=2).seconds
-        pair = Pair(whole, read_split(Path("trace.h5")), cut_nets(job))
-        lines.append(
-            f"| `{deck}` | {parts} | {len(pair.cuts)} | {splitting:.1f} | {baseline:.1f} | "
-            f"{seconds:.1f} | **{baseline / seconds:.1f}** | {check(pair)} |"
-        )
-        print(lines[-1], flush=True)
+def study(deck: str, counts: list[int], check: Callable[[Pair], str], rounds: int) -> list[str]:
+    def split(parts: int) -> float:
+        options: list[str | Path] = ["--parts", str(parts), "--output", jobs[parts].parent]
+        seconds = timed([KPNSIM, "split", TOP / "jobs" / deck, *options]).seconds
+        require(len(list(jobs[parts].parent.glob("*.cir"))) == parts, f"there are {parts} parts")
+        return seconds
+
+    def run_whole() -> float:
+        return timed(ngspice_command(TOP / "jobs" / deck, raw)).seconds
+
+    def run_split(parts: int) -> float:
+        seconds = kpnsim(jobs[parts], ranks=2).seconds
+        pair = Pair(read_raw(raw), read_split(Path("trace.h5")), cut_nets(jobs[parts]))
+        agreement[parts] = check(pair)
+        return seconds
+
+    raw = Path("whole.raw")
+    jobs = {parts: Path(f"{Path(deck).stem}-{parts}/job.toml").absolute() for parts in counts}
+    agreement: dict[int, str] = {}
+    splitting = {parts: split(parts) for parts in counts}
+    samples = in_turns(rounds, run_whole, *(partial(run_split, parts) for parts in counts))
+    whole, *runs = map(statistics.median, samples)
+    lines = [
+        f"| `{deck}` | {parts} | {len(cut_nets(jobs[parts]))} | {splitting[parts]:.1f} | "
+        f"{whole:.1f} | {seconds:.1f} | **{whole / seconds:.1f}** | {agreement[parts]} |"
+        for parts, seconds in zip(counts, runs, strict=True)
+    ]
+    print(*lines, sep="\n", flush=True)
     return lines
 
 
@@ -104,10 +118,10 @@ def table() -> str:
         "| deck in `jobs/` | parts | cut nets | splitting (s) | whole (s) | split (s) | speed-up | "
         "agreement |",
         "|---" * 8 + "|",
-        *study("split/lfsr.cir", [2, 16], check_logic),
-        *study("split/adder.cir", [2, 8], check_logic),
-        *study("split/chain.cir", [2, 8], check_analog),
-        *study("counter/whole.cir", [2, 8, 128], check_counter),
+        *study("split/lfsr.cir", [2, 16], check_logic, 3),
+        *study("split/adder.cir", [2, 8], check_logic, 3),
+        *study("split/chain.cir", [2, 8], check_analog, 3),
+        *study("counter/whole.cir", [2, 8, 128], check_counter, 2),
     ]
     return "\n".join(lines) + "\n"
 
@@ -115,9 +129,10 @@ def table() -> str:
 def main() -> None:
     head = f"""# Split decks
 
-`scripts/split-study` wrote this page in one run, on {machine()}. Each deck is run once by \
-`ngspice -b`, and once for each
-`kpnsim split` on 2 ranks. Times are those of whole commands.
+`scripts/split-study` wrote this page in one run, on {machine()}. Each deck is run by \
+`ngspice -b` and, after
+`kpnsim split`, on 2 ranks. Times are those of whole commands: medians of 3 runs in turns, and for
+the counter of 2. On shared cores they vary by up to a factor of 2.
 
 Every stage of the shift register, the adder and the analog chain is active. In the counter only six
 of 128 bits toggle. Two cores account for at most a factor of 2: the rest comes from ngspice's cost
