@@ -63,7 +63,9 @@ void* open_library(const File& library) {
   // A library built with -ffast-math changes the arithmetic of the whole process as it loads.
   std::fenv_t arithmetic;
   std::fegetenv(&arithmetic);
-  void* handle = dlopen(name.c_str(), RTLD_NOW | RTLD_LOCAL);
+  // Its constructors may throw, and the compiler is told that dlopen never does.
+  void* (*const volatile load)(const char*, int) = dlopen;
+  void* handle = load(name.c_str(), RTLD_NOW | RTLD_LOCAL);
   std::fesetenv(&arithmetic);
   if (handle == nullptr) throw std::runtime_error(explain_loader(dlerror(), name));
   return handle;
