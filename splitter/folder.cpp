@@ -70,7 +70,8 @@ void check_folder(const fs::path& folder, std::size_t parts) {
     check_free(folder / fmt::format("part{}.cir", part));
 }
 
-void write_folder(const fs::path& folder, Files files) {
+void write_folder(const fs::path& folder, const Files& unsealed) {
+  Files files = unsealed;
   for (auto& [name, text] : files) {
     if (takes_a_seal(name)) text += seal_for(name, text);
     if (content_of(folder / name) != text) check_free(folder / name);

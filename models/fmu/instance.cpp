@@ -2,10 +2,17 @@
 
 #include <fmt/format.h>
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+#endif
+
 namespace kpnsim::fmu {
 
 Instance::~Instance() {
   if (free_ != nullptr && !library_.ruined) free_(handle_);
+#ifdef __SANITIZE_ADDRESS__
+  if (library_.ruined) __lsan_ignore_object(handle_);
+#endif
 }
 
 std::string Instance::full_name(std::string_view name) const {
