@@ -8,9 +8,11 @@ from collections.abc import Callable, Sequence
 
 import h5py
 import numpy as np
-from comparisons import COMPARISONS, SET_POINT, Row
-from measuring import TOP, kpnsim, machine, recorded, timed, write_page
+from baselines import PROGRAMS
+from comparisons import COMPARISONS, Row
+from measuring import kpnsim, machine, recorded, timed, write_page
 from numpy.typing import NDArray
+from studies import SET_POINT
 
 METHOD = """
 The jobs are in `jobs/speed/` and the baselines in `tests/benchmarks/` and `scripts/fmu_pair.py`;
@@ -87,7 +89,7 @@ def releases() -> str:
         return [loop[f"{figure}_seconds"] for figure in ("median", "mean", "p99", "maximum")]
 
     def bare() -> list[float]:
-        words = timed([TOP / "build/tests/benchmarks/spin_loop"]).output.split()
+        words = timed([PROGRAMS / "spin_loop"]).output.split()
         return [float(word) for word in words]
 
     rounds = [[bare(), paced(None), paced(2)] for _ in range(3)]
@@ -113,7 +115,7 @@ def cpu() -> str:
 The core alone, from `tests/benchmarks/hcs12_cpu.cpp`.
 
 ```
-{timed([TOP / "build/tests/benchmarks/hcs12_cpu"]).output}```
+{timed([PROGRAMS / "hcs12_cpu"]).output}```
 """
 
 
@@ -142,7 +144,7 @@ The step alone, from `tests/benchmarks/ensemble.cpp`. The kernel also checks eac
 takes the method's stages as one polynomial, as linear equations allow.
 
 ```
-{timed([TOP / "build/tests/benchmarks/ensemble"]).output}```
+{timed([PROGRAMS / "ensemble"]).output}```
 
 `jobs/fleet/job.toml`, 100,000 motors for 2,000 exchanges, takes {fleet.seconds:.1f} s and
 {fleet.peak_megabytes:.0f} MB. Every final speed is within {error:.0e} of its closed form.

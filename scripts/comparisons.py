@@ -13,8 +13,8 @@ import numpy as np
 from baselines import PeerFailed, Run
 from measuring import TOP, in_turns, kpnsim, recorded, timed
 from numpy.typing import NDArray
+from studies import SET_POINT
 
-SET_POINT = 23.44
 #: The step of jobs/speed/pair.toml and fmus.toml.
 PAIR_STEP = 10e-6
 
