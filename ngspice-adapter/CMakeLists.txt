@@ -4,14 +4,18 @@ find_library(NGSPICE_LIBRARY ngspice REQUIRED)
 
 add_library(kpnsim_ngspice STATIC
   cards.cpp
+  circuit.cpp
   deck.cpp
   engine.cpp
   hierarchy.cpp
+  idleness.cpp
+  logic.cpp
   ngspice.cpp
   private_library.cpp
   probe.cpp
   shortcuts.cpp
   stimuli.cpp
+  terminals.cpp
   trail.cpp
   transient.cpp
   values.cpp

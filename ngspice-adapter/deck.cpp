@@ -259,10 +259,14 @@ std::vector<std::string> Deck::lines(double step, double stop,
 
 void Deck::set_max_step(double seconds) { analysis_.max_step = fmt::to_string(seconds); }
 
+std::optional<double> Deck::step(double step) const {
+  return analysis_.step.empty() ? step : scaled_number(lower_case(analysis_.step));
+}
+
 double Deck::longest_step(double step, double stop) const {
   if (!analysis_.max_step.empty())
     return scaled_number(lower_case(analysis_.max_step)).value_or(step);
-  return std::min(scaled_number(lower_case(analysis_.step)).value_or(step), stop / 50);
+  return std::min(this->step(step).value_or(step), stop / 50);
 }
 
 const Card* Deck::numbered_card(std::string& message) const {

@@ -32,6 +32,8 @@ class Deck {
   /// The lines for ngspice: a transient to `stop`, with `step` if the deck names none.
   std::vector<std::string> lines(double step, double stop, const std::vector<std::string>& saves,
                                  const DataPath& data_path = {}) const;
+  /// The step of that transient, unless the deck's is an expression.
+  std::optional<double> step(double step) const;
   /// ngspice's longest step in that transient. A deck's expression counts as `step`.
   double longest_step(double step, double stop) const;
 

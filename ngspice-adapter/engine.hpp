@@ -25,7 +25,8 @@ class Engine {
     /// An accepted point.
     virtual void on_point(const vecvaluesall& point) = 0;
     virtual double source_value(const char* name, double time) = 0;
-    /// May shorten the step that is about to be tried from `time`.
+    /// May change the step that is about to be tried from `time`. A longer one must end before
+    /// the next corner of the deck's sources, or ngspice loses track of their later ones.
     virtual void on_step(double time, double& step) = 0;
   };
 

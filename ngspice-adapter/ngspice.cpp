@@ -50,9 +50,9 @@ class Reading {
   std::vector<std::pair<std::filesystem::path, Place>> includes_;
 };
 
-class Circuit final : public Model {
+class SpiceModel final : public Model {
  public:
-  explicit Circuit(Setup& setup)
+  explicit SpiceModel(Setup& setup)
       : timebase_(setup.timebase()), reading_(Reading::of(setup)), deck_(reading_->deck(setup)) {
     for (const Setting& input : setup.wired_inputs()) {
       sources_.push_back(deck_.drive(input));
@@ -69,6 +69,7 @@ class Circuit final : public Model {
         throw InputError(limit->place(), "max_step is zero", "give a duration above zero");
       deck_.set_max_step(timebase_.seconds(step));
     }
+    skips_idle_ = setup.option("skip_idle").flag();
     setup.needs_inputs_to_start();
     stimuli_ = Stimuli(deck_.cards(), timebase_);
   }
@@ -78,7 +79,14 @@ class Circuit final : public Model {
     if (std::ranges::any_of(probes_, [](const Probe& probe) { return !probe.save().empty(); })) {
       Transient(deck_, sources_, {}, timebase_, run).check_parameters(probes_);
     }
+    auto logic = skips_idle_ ? logic_of(deck_) : std::nullopt;
+    const auto has_formula = [](const Logic::Source& source) {
+      return source.shape.numbers.empty();
+    };
+    if (logic && std::ranges::any_of(logic->sources, has_formula))
+      Transient(deck_, sources_, {}, timebase_, run).evaluate_sources(*logic);
     transient_.emplace(deck_, sources_, std::move(probes_), timebase_, run);
+    if (logic) transient_->skip_idle(*logic);
   }
   void start(const Inputs& inputs) override { transient_->start(inputs); }
   double output(std::size_t index, Instant /*now*/, const Inputs& /*inputs*/) override {
@@ -101,6 +109,7 @@ class Circuit final : public Model {
   std::shared_ptr<Reading> reading_;
   Deck deck_;
   Stimuli stimuli_;
+  bool skips_idle_ = false;
   std::vector<std::string> sources_;
   std::vector<Probe> probes_;
   std::optional<Transient> transient_;
@@ -114,10 +123,11 @@ ModelType ngspice_type() {
           {{"netlist", "the deck: an ordinary one, with a title on its first line", "", true},
            {"outputs", "what to publish, as { out = \"v(out)\", current = \"i(Vsense)\" }", "{}"},
            {"dialect", "\"ngspice\", \"ltspice\", \"pspice\" or \"hspice\"", "\"ngspice\""},
-           {"max_step", "ngspice's longest step; by default that of the deck's .tran"}},
+           {"max_step", "ngspice's longest step; by default that of the deck's .tran"},
+           {"skip_idle", "whether CMOS logic is left unsolved while nothing in it moves", "true"}},
           "any V or I source at the deck's top level; the others keep the deck's values",
           "those named in outputs: v(node), v(node, node), i(element) or @element[parameter]",
-          [](Setup& setup) { return std::make_unique<Circuit>(setup); }};
+          [](Setup& setup) { return std::make_unique<SpiceModel>(setup); }};
 }
 
 }  // namespace kpnsim

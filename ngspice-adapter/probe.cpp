@@ -28,6 +28,10 @@ std::string plain_name(const std::string& vector) {
   return name.starts_with("v(") ? name.substr(2, name.size() - 3) : name;
 }
 
+bool is_node(const std::string& vector) {
+  return vector != "time" && vector.find_first_of("#@") == std::string::npos;
+}
+
 std::string current_vector(const std::string& element) {
   const std::string name = element_name(element);
   switch (name[0]) {
@@ -84,13 +88,19 @@ void Probe::bind(const std::vector<std::string>& vectors) {
   minus_index_ = find(minus_);
 }
 
+std::vector<std::string> Probe::vectors() const {
+  std::vector names{plus_, minus_};
+  std::erase(names, "");
+  return names;
+}
+
 InputError Probe::unknown(const std::vector<std::string>& vectors) const {
   std::vector<std::string> valid;
   for (const std::string& vector : vectors) {
     const std::string name = plain_name(vector);
     if (name.ends_with(branch)) {
       valid.push_back(fmt::format("i({})", name.substr(0, name.size() - branch.size())));
-    } else if (name != "time" && name.find_first_of("#@") == std::string::npos) {
+    } else if (is_node(name)) {
       valid.push_back(fmt::format("v({})", name));
     }
   }

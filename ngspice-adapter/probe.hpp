@@ -13,6 +13,8 @@ std::string element_name(const std::string& name);
 std::string current_vector(const std::string& element);
 /// A vector's name in lower case, and without the V() that ngspice puts round a numbered node.
 std::string plain_name(const std::string& vector);
+/// Whether a vector is a node's voltage.
+bool is_node(const std::string& vector);
 
 class Probe {
  public:
@@ -24,7 +26,9 @@ class Probe {
   void bind(const std::vector<std::string>& vectors);
   double read(const vecvaluesall& point) const;
 
-  bool is_voltage() const { return plus_.find_first_of("#@") == std::string::npos; }
+  bool is_voltage() const { return is_node(plus_); }
+  /// The plain names of those that it reads.
+  std::vector<std::string> vectors() const;
 
   InputError unknown(const std::vector<std::string>& vectors) const;
 

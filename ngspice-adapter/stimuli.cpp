@@ -1,40 +1,89 @@
 #include "ngspice-adapter/stimuli.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <ranges>
 
+#include "ngspice-adapter/terminals.hpp"
 #include "ngspice-adapter/words.hpp"
 
 namespace kpnsim::ngspice {
+namespace {
+
+constexpr double for_ever = std::numeric_limits<double>::infinity();
+
+namespace pulse {
+enum Number : std::size_t { low, high, delay, rise, fall, width, period, numbers };
+}
+
+double pulse_holds_until(std::vector<double> given, double time, std::optional<double> step) {
+  using namespace pulse;
+  // What an eighth number means depends on the dialect.
+  if (given.size() < 2 || given.size() > numbers) return time;
+  given.resize(numbers);
+  if (time < given[delay]) return given[delay];
+  for (const Number edge : {rise, fall}) {
+    if (given[edge] == 0) given[edge] = step.value_or(for_ever);
+  }
+  if (std::ranges::any_of(given.begin() + rise, given.end(), [](double x) { return x < 0; }))
+    return time;
+  const bool repeats = given[period] > 0;
+  const double start =
+      given[delay] +
+      (repeats ? given[period] * std::floor((time - given[delay]) / given[period]) : 0);
+  const double next = repeats ? start + given[period] : for_ever;
+  const double falls = given[width] > 0 ? start + given[rise] + given[width] : for_ever;
+  if (time < start + given[rise]) return time;
+  if (time < falls) return std::min(falls, next);
+  return time < falls + given[fall] ? time : next;
+}
+
+double pwl_holds_until(const std::vector<double>& numbers, double time) {
+  if (numbers.empty() || numbers.size() % 2 != 0) return time;
+  // Stimuli can have many thousand points.
+  const auto points = std::views::iota(std::size_t{0}, numbers.size() / 2);
+  const auto passed = std::ranges::partition_point(
+      points, [&](std::size_t point) { return numbers[2 * point] <= time; });
+  if (passed == points.end()) return for_ever;
+  const std::size_t next = 2 * *passed;
+  return next == 0 || numbers[next + 1] == numbers[next - 1] ? numbers[next] : time;
+}
+
+}  // namespace
+
+double Shape::holds_until(double time, std::optional<double> step) const {
+  return is_pulse ? pulse_holds_until(numbers, time, step) : pwl_holds_until(numbers, time);
+}
+
+std::optional<Shape> shape_of(std::string_view values) {
+  const auto fields = fields_of(values);
+  auto field = std::ranges::find_if(
+      fields, [](const Field& kind) { return kind.value == "pulse" || kind.value == "pwl"; });
+  if (field == fields.end()) return std::nullopt;
+  Shape shape{field->value == "pulse", {}};
+  while (++field != fields.end() && field->key.empty() && field->value != "dc" &&
+         field->value != "ac") {
+    const auto number = scaled_number(field->value);
+    if (!number) return Shape{shape.is_pulse, {}};
+    shape.numbers.push_back(*number);
+  }
+  return shape;
+}
+
 Stimuli::Stimuli(const std::vector<Card>& cards, const Timebase& timebase) : timebase_(timebase) {
   for (const Card& card : cards) {
-    if (card.text.empty() || std::string_view("vViI").find(card.text[0]) == std::string_view::npos)
-      continue;
-    std::string text = lower_case(card.text);
-    if (text.find_first_of("{'") != std::string::npos) continue;
-    std::ranges::replace_if(
-        text, [](char c) { return c == '(' || c == ')' || c == ','; }, ' ');
-    const auto words = words_of(text);
-    // The first three are the name and the nodes.
-    for (std::size_t kind = 3; kind < words.size(); ++kind) {
-      if (words[kind] != "pulse" && words[kind] != "pwl") continue;
-      std::vector<double> numbers;
-      for (std::size_t i = kind + 1; i < words.size(); ++i) {
-        const auto number = scaled_number(words[i]);
-        if (!number) break;
-        numbers.push_back(*number);
-      }
-      words[kind] == "pulse" ? add_pulse(numbers) : add_pwl(numbers);
-    }
+    if (card.text.find_first_of("vViI") != 0) continue;
+    const std::string text = lower_case(card.text);
+    const auto shape = shape_of(terminals_of(text, {}).values);
+    if (!shape || shape->numbers.empty()) continue;
+    shape->is_pulse ? add_pulse(shape->numbers) : add_pwl(shape->numbers);
   }
   std::ranges::stable_sort(single_, {}, &Switch::at);
 }
 
-void Stimuli::add_pulse(const std::vector<double>& numbers) {
-  enum Field : std::size_t { low, high, delay, rise, fall, width, period, fields };
-  std::array<double, fields> given{};
-  std::copy_n(numbers.begin(), std::min<std::size_t>(numbers.size(), fields), given.begin());
+void Stimuli::add_pulse(std::vector<double> given) {
+  using namespace pulse;
+  given.resize(numbers);
   const double size = std::abs(given[high] - given[low]);
   const auto add = [&](double first) {
     if (given[period] >= timebase_.seconds(Duration{1})) {

@@ -5,6 +5,20 @@
 
 namespace kpnsim::ngspice {
 
+/// A PULSE or a PWL.
+struct Shape {
+  bool is_pulse = false;
+  /// Empty if any is a formula.
+  std::vector<double> numbers;
+
+  /// The time up to which it stays as it is at `time`. That is `time` itself if it moves, or if
+  /// there is no telling. `step` is that of the .tran, which stands in for an edge of no length.
+  double holds_until(double time, std::optional<double> step) const;
+};
+
+/// From a source's card after its nodes, in lower case. Nothing if it is neither.
+std::optional<Shape> shape_of(std::string_view values);
+
 /// A source whose numbers are expressions is left out: its switches then come unannounced.
 class Stimuli {
  public:
@@ -21,7 +35,7 @@ class Stimuli {
     double size;
   };
 
-  void add_pulse(const std::vector<double>& numbers);
+  void add_pulse(std::vector<double> given);
   void add_pwl(const std::vector<double>& numbers);
   Instant instant(double seconds) const;
 

@@ -17,6 +17,7 @@ class Trail {
   void add(double time, double value);
   /// Tells the run of the changes among the points so far.
   void report();
+  void forget_changes() { changes_.clear(); }
 
   double value() const { return points_[2].value; }
   /// At the last point, from the parabola through the last three.

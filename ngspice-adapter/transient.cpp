@@ -31,6 +31,11 @@ constexpr double edge_share = 1e-3;
 constexpr double smooth_share = 1e-4;
 constexpr double noise_share = 1e-5;
 
+/// An idle spell is at most this many times as long as the advance that showed the circuit's pace.
+constexpr double idle_growth = 16;
+/// Of ngspice's longest step: how far before a source's corner such a spell ends.
+constexpr double corner_margin_share = 1e-2;
+
 /// FNV-1a: copies of one deck get different noise, and the same on every rank.
 int seed_from(std::string_view name) {
   std::uint32_t hash = 2166136261U;
@@ -48,7 +53,7 @@ Transient::Transient(const Deck& deck, const std::vector<std::string>& sources,
       timebase_(timebase),
       finest_resolution_(timebase.seconds(run.finest_resolution())),
       stop_(timebase.seconds(run.stop())),
-      shortest_interval_(sliver_share * deck.longest_step(finest_resolution_, stop_)),
+      longest_step_(deck.longest_step(finest_resolution_, stop_)),
       engine_(*this, seed_from(run.name())) {
   run.note_version("ngspice", engine_.version());
   for (const std::string& name : sources) sources_.push_back({name});
@@ -78,8 +83,7 @@ Transient::Transient(const Deck& deck, const std::vector<std::string>& sources,
     outputs_.emplace_back(outputs_.size(), probe.is_voltage(), run, timebase);
   }
   for (std::size_t i = 0; i < vectors_.size(); ++i) {
-    if (i != time_index_ && vectors_[i].find_first_of("#@") == std::string::npos)
-      nodes_.push_back(i);
+    if (is_node(vectors_[i])) nodes_.push_back(i);
   }
   pass_on_warnings(messages);
 }
@@ -101,6 +105,17 @@ void Transient::check_parameters(const std::vector<Probe>& probes) {
   }
 }
 
+void Transient::evaluate_sources(Logic& logic) {
+  for (auto& [name, shape] : logic.sources) {
+    if (auto numbers = engine_.parameter("@" + element_name(name) + "[coeffs]"))
+      shape.numbers = std::move(*numbers);
+  }
+}
+
+void Transient::skip_idle(const Logic& logic) {
+  idleness_ = Idleness::of(logic, vectors_, probes_, deck_.step(finest_resolution_));
+}
+
 void Transient::start(const Inputs& inputs) {
   for (std::size_t i = 0; i < sources_.size(); ++i) {
     sources_[i].value = sources_[i].lowest = sources_[i].highest = inputs[i];
@@ -118,16 +133,12 @@ void Transient::start(const Inputs& inputs) {
 
 void Transient::advance(Instant from, Instant to, const Inputs& inputs) {
   const double target = timebase_.seconds(to);
-  const double interval = target - target_;
-  if (interval < std::max(shortest_interval_, sliver_share_of_time * target)) {
+  if ((idleness_ && skips(timebase_.seconds(from), target, inputs)) || is_sliver(target)) {
     for (Trail& output : outputs_) output.begin(from, to, false, largest_voltage_);
     return;
   }
   const double elapsed = target_ - origin_;
-  origin_ = std::exchange(target_, target);
-  // A breakpoint of the deck's own may lie a rounding error from the exchange, and stands for it.
-  tolerance_ = std::min(std::max(1e-9 * interval, 1e-13 * target), interval / 4);
-  polls_ = 0;
+  aim_at(target);
   edge_start_ = time_;
   edge_length_ = 0;
   const bool jumped = latch(inputs, elapsed);
@@ -135,10 +146,53 @@ void Transient::advance(Instant from, Instant to, const Inputs& inputs) {
   if (jumped) {
     // Restart the integration at first order with a short step, as at any edge of a source.
     engine_.set_breakpoint(time_);
-    next_step_limit_ = interval * first_step_share;
+    next_step_limit_ = (target_ - origin_) * first_step_share;
     points_to_restart_ = 2;
   }
   run_to_target();
+}
+
+bool Transient::is_sliver(double target) const {
+  return target - target_ < std::max(sliver_share * longest_step_, sliver_share_of_time * target);
+}
+
+void Transient::aim_at(double target) {
+  const double interval = target - target_;
+  origin_ = std::exchange(target_, target);
+  // A breakpoint of the deck's own may lie a rounding error from the exchange, and stands for it.
+  tolerance_ = std::min(std::max(1e-9 * interval, 1e-13 * target), interval / 4);
+  polls_ = 0;
+}
+
+bool Transient::skips(double from, double to, const Inputs& inputs) {
+  const bool held = inputs_hold(inputs, to - from);
+  if (!is_sliver(from)) {
+    if (held && to <= idle_until_) return true;
+    catch_up(from);
+  }
+  // Catching up costs as much as solving one interval.
+  return held && to + (to - from) <= idle_until_;
+}
+
+bool Transient::inputs_hold(const Inputs& inputs, double interval) const {
+  for (std::size_t i = 0; i < sources_.size(); ++i) {
+    const double solved = sources_[i].value + sources_[i].slope * (target_ - origin_);
+    const double change = std::abs(inputs[i] - solved) + std::abs(inputs.slope(i)) * interval;
+    if (!(change <= idleness_->tolerance())) return false;
+  }
+  return true;
+}
+
+/// In one step, if ngspice's check of its error allows. The step is of first order, which damps
+/// what the trapezoidal rule has left ringing.
+void Transient::catch_up(double time) {
+  for (Source& source : sources_)
+    source.value += std::exchange(source.slope, 0) * (target_ - origin_);
+  aim_at(time);
+  engine_.set_breakpoint(time_);
+  catching_up_ = true;
+  run_to_target();
+  catching_up_ = false;
 }
 
 bool Transient::latch(const Inputs& inputs, double elapsed) {
@@ -178,8 +232,12 @@ void Transient::run_to_target() {
                       time_ < 0 ? "has no solution at t = 0" : "stopped converging",
                       quote(engine_.take_messages()), convergence_remedy));
     }
-    for (Trail& output : outputs_) output.report();
+    for (Trail& output : outputs_) catching_up_ ? output.forget_changes() : output.report();
     if (!arrived()) check_progress();
+  }
+  if (idleness_) {
+    idle_until_ = std::min(idleness_->lasts_until(corner_margin_share * longest_step_),
+                           target_ + idle_growth * (target_ - origin_));
   }
 }
 
@@ -219,6 +277,7 @@ void Transient::on_point(const vecvaluesall& point) {
   time_ = point.vecsa[time_index_]->creal;
   if (points_to_restart_ > 0 && time_ >= edge_start_ + edge_length_) restart_after_jump();
   read_probes(point);
+  if (idleness_) idleness_->add(time_, point);
   if (!arrived() && ++points_since_pause_ < points_between_polls) return;
   points_since_pause_ = 0;
   ngspice_.suspend();
@@ -238,6 +297,10 @@ void Transient::on_step(double time, double& step) {
   if (time_ < 0) {
     // A first step too short to matter gives the outputs that go with the initial conditions.
     step = std::min(step, finest_resolution_ / 100) * 1e-4;
+    return;
+  }
+  if (catching_up_) {
+    step = target_ - time;
     return;
   }
   if (next_step_limit_ > 0) step = std::min(step, std::exchange(next_step_limit_, 0));

@@ -4,6 +4,7 @@
 #include "ngspice-adapter/deck.hpp"
 #include "ngspice-adapter/engine.hpp"
 #include "ngspice-adapter/fiber.hpp"
+#include "ngspice-adapter/idleness.hpp"
 #include "ngspice-adapter/probe.hpp"
 #include "ngspice-adapter/trail.hpp"
 
@@ -21,6 +22,11 @@ class Transient final : private Engine::Listener {
   /// Refuses a probe of a device parameter that does not exist, on which a run would crash. The
   /// transient is of no use afterwards.
   void check_parameters(const std::vector<Probe>& probes);
+  /// Gives the logic's sources the numbers that their formulas stand for. The transient is of no
+  /// use afterwards.
+  void evaluate_sources(Logic& logic);
+  /// From now on, exchanges at which the logic is idle are not solved.
+  void skip_idle(const Logic& logic);
 
   /// Finds the state at t = 0.
   void start(const Inputs& inputs);
@@ -45,6 +51,13 @@ class Transient final : private Engine::Listener {
   double source_value(const char* name, double time) override;
   void on_step(double time, double& step) override;
 
+  /// Whether an advance to this time would be too short for ngspice.
+  bool is_sliver(double target) const;
+  void aim_at(double target);
+  /// Whether the circuit is idle through this interval. If not, ngspice is brought to its start.
+  bool skips(double from, double to, const Inputs& inputs);
+  bool inputs_hold(const Inputs& inputs, double interval) const;
+  void catch_up(double time);
   /// Returns whether any input has jumped.
   bool latch(const Inputs& inputs, double elapsed);
   void read_probes(const vecvaluesall& point);
@@ -63,7 +76,7 @@ class Transient final : private Engine::Listener {
   Timebase timebase_;
   double finest_resolution_;
   double stop_;
-  double shortest_interval_;
+  double longest_step_;
   std::vector<std::string> vectors_;
   std::size_t time_index_ = 0;
   /// The vectors that are node voltages.
@@ -95,6 +108,11 @@ class Transient final : private Engine::Listener {
   unsigned polls_ = 0;
   bool warned_ = false;
   double time_at_review_ = 0;
+
+  std::optional<Idleness> idleness_;
+  /// How far `target_` may fall behind the job.
+  double idle_until_ = 0;
+  bool catching_up_ = false;
 
   Engine engine_;
   /// Last, so that it unwinds while the library is still loaded.

@@ -1,6 +1,5 @@
 add_library(kpnsim_splitter STATIC
   cells.cpp
-  circuit.cpp
   command.cpp
   excerpt.cpp
   exchange.cpp
@@ -12,7 +11,6 @@ add_library(kpnsim_splitter STATIC
   report.cpp
   requests.cpp
   stages.cpp
-  terminals.cpp
   trial.cpp
   waveform.cpp
   writing.cpp)

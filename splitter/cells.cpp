@@ -2,6 +2,8 @@
 
 #include "runtime/plan/graph.hpp"
 
+#include "splitter/groups.hpp"
+
 namespace kpnsim::splitter {
 namespace {
 

@@ -6,11 +6,9 @@
 #include <numeric>
 #include <vector>
 
-namespace kpnsim::splitter {
+#include "splitter/circuit.hpp"
 
-using Index = std::size_t;
-using Indices = std::vector<Index>;
-constexpr auto none = static_cast<Index>(-1);
+namespace kpnsim::splitter {
 
 inline void sort_and_dedupe(Indices& indices) {
   std::ranges::sort(indices);

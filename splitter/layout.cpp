@@ -3,6 +3,8 @@
 #include "runtime/plan/graph.hpp"
 #include "runtime/plan/partition.hpp"
 
+#include "splitter/groups.hpp"
+
 namespace kpnsim::splitter {
 namespace {
 

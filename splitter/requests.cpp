@@ -6,6 +6,8 @@
 #include "ngspice-adapter/words.hpp"
 #include "runtime/text/diagnostics.hpp"
 
+#include "splitter/groups.hpp"
+
 namespace kpnsim::splitter {
 namespace {
 
@@ -29,7 +31,7 @@ class RequestReader {
     if (!lists && !is_one_of(keyword, {"meas", "measure", "four", "fourier", "let"})) return;
     place_ = card.place;
     const std::size_t known = found_;
-    for (const Call& call : calls_in(text)) read_call(call);
+    for (const ngspice::Call& call : ngspice::calls_in(text)) read_call(call);
     for (std::size_t i = 1; i < words.size(); ++i) read_word(words[i], lists);
     has_list = has_list || (lists && found_ > known);
   }
@@ -38,7 +40,7 @@ class RequestReader {
   bool wants_all = false;
 
  private:
-  void read_call(const Call& call) {
+  void read_call(const ngspice::Call& call) {
     for (const std::string& name : call.arguments) {
       if (is_one_of(call.function, {"v", "vm", "vr", "vi", "vp", "vdb"})) add_net(name);
       if (call.function == "i") add_current(name);

@@ -1,5 +1,7 @@
 #include "splitter/stages.hpp"
 
+#include "splitter/groups.hpp"
+
 namespace kpnsim::splitter {
 namespace {
 

@@ -61,7 +61,7 @@ kpnsim_fuzzer(s19
 
 kpnsim_fuzzer(csv PARSER models/sources/csv.cpp runtime/text/decode.cpp LIBRARIES fuzz_job)
 
-set(reader cards deck hierarchy probe stimuli values words)
+set(reader cards circuit deck hierarchy logic probe stimuli terminals values words)
 list(TRANSFORM reader REPLACE .+ ngspice-adapter/\\0.cpp)
 kpnsim_fuzzer(decks PARSER ${reader} runtime/text/decode.cpp LIBRARIES fuzz_job)
 include_directories(SYSTEM ${NGSPICE_INCLUDE_DIR})

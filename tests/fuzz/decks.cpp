@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "ngspice-adapter/deck.hpp"
+#include "ngspice-adapter/logic.hpp"
 #include "ngspice-adapter/probe.hpp"
 #include "ngspice-adapter/stimuli.hpp"
 #include "tests/fuzz/stand_ins.hpp"
@@ -64,6 +65,16 @@ void check_switches(const ngspice::Deck& deck) {
   }
 }
 
+void check_logic(const ngspice::Deck& deck) {
+  const auto logic = ngspice::logic_of(deck);
+  if (!logic) return;
+  require(!logic->gates.empty() && !logic->rails.empty(), "logic has gates and rails");
+  for (const auto& source : logic->sources) {
+    for (const double time : {0.0, 1e-9, 1e-3})
+      require(!std::isnan(source.shape.holds_until(time, 1e-9)), "a source holds until a time");
+  }
+}
+
 }  // namespace
 
 void decks(std::string_view input) {
@@ -88,6 +99,7 @@ void decks(std::string_view input) {
     check_lines(deck.lines(1e-3, 1, {}, [](const File& /*data*/) { return "data"; }));
     require(!std::isnan(deck.longest_step(1e-3, 1)), "the longest step is a number");
     check_switches(deck);
+    check_logic(deck);
     std::vector messages{job->content};
     require(deck.locate(messages).file != nullptr, "a message is blamed on a file");
   });

@@ -1,16 +1,11 @@
-#include "splitter/circuit.hpp"
+#include "ngspice-adapter/circuit.hpp"
 
 #include <fmt/format.h>
 
 #include "ngspice-adapter/words.hpp"
 
-namespace kpnsim::splitter {
+namespace kpnsim::ngspice {
 namespace {
-
-using ngspice::Field;
-using ngspice::fields_of;
-using ngspice::keyword_of;
-using ngspice::lower_case;
 
 /// The words of a .subckt or X card after the first, up to its parameters.
 std::vector<std::string> words_before_parameters(const std::string& text) {
@@ -124,9 +119,9 @@ void Circuit::find_formulas_that_sense() {
 bool Circuit::uses_formula_that_senses(std::string_view text) const {
   if (sensing_formulas_.empty()) return false;
   for (auto start = text.begin(); start != text.end();) {
-    const auto end = std::find_if_not(start, text.end(), ngspice::is_name_character);
+    const auto end = std::find_if_not(start, text.end(), is_name_character);
     if (sensing_formulas_.contains(std::string_view(start, end))) return true;
-    start = std::find_if(end, text.end(), ngspice::is_name_character);
+    start = std::find_if(end, text.end(), is_name_character);
   }
   return false;
 }
@@ -230,4 +225,4 @@ std::string Circuit::name_of(Index device) const {
          keyword_of(devices[device].statement->card->text);
 }
 
-}  // namespace kpnsim::splitter
+}  // namespace kpnsim::ngspice

@@ -1,18 +1,16 @@
-#include "splitter/terminals.hpp"
+#include "ngspice-adapter/terminals.hpp"
 
 #include <algorithm>
 
 #include "ngspice-adapter/words.hpp"
 
-namespace kpnsim::splitter {
+namespace kpnsim::ngspice {
 namespace {
-
-using ngspice::Field;
 
 class ElementCard {
  public:
   ElementCard(std::string_view text, const ModelTypes& model_type)
-      : text_(text), fields_(ngspice::fields_of(text)), model_type_(model_type) {
+      : text_(text), fields_(fields_of(text)), model_type_(model_type) {
     while (bare_ < fields_.size() && fields_[bare_].key.empty()) ++bare_;
   }
 
@@ -59,7 +57,7 @@ class ElementCard {
   std::size_t dimensions() {
     if (!next_is({"poly"}) || next_ + 1 >= bare_) return 1;
     next_ += 2;
-    const double given = ngspice::scaled_number(fields_[next_ - 1].value).value_or(1);
+    const double given = scaled_number(fields_[next_ - 1].value).value_or(1);
     return static_cast<std::size_t>(std::clamp(given, 1.0, static_cast<double>(bare_)));
   }
 
@@ -101,7 +99,7 @@ class ElementCard {
       if (text_[0] == 'a')
         std::ranges::replace_if(
             word, [](char c) { return is_any_of(c, "[]~<>"); }, ' ');
-      for (const std::string& name : ngspice::words_of(word)) {
+      for (const std::string& name : words_of(word)) {
         if (name.starts_with('%') || name == "null") continue;
         result_.conducting.push_back(name);
         if (name.starts_with('v') && text_.find("vnam") != std::string_view::npos)
@@ -137,10 +135,10 @@ std::vector<Call> calls_in(std::string_view text) {
        open = text.find('(', open + 1)) {
     const std::size_t close = text.find_first_of("()", open + 1);
     if (close == std::string_view::npos || text[close] == '(') continue;
-    const std::string_view before = ngspice::trim(text.substr(0, open));
-    const auto start = std::find_if_not(before.rbegin(), before.rend(), ngspice::is_name_character);
+    const std::string_view before = trim(text.substr(0, open));
+    const auto start = std::find_if_not(before.rbegin(), before.rend(), is_name_character);
     Call& call = calls.emplace_back(Call{{start.base(), before.end()}, {}});
-    for (const Field& field : ngspice::fields_of(text.substr(open, close - open)))
+    for (const Field& field : fields_of(text.substr(open, close - open)))
       call.arguments.emplace_back(field.value);
   }
   return calls;
@@ -158,4 +156,4 @@ Terminals terminals_of(std::string_view text, const ModelTypes& model_type) {
   return ElementCard(text, model_type).read();
 }
 
-}  // namespace kpnsim::splitter
+}  // namespace kpnsim::ngspice

@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-namespace kpnsim::splitter {
+namespace kpnsim::ngspice {
 
 /// All names are in lower case, as the card's own scope has them.
 struct Terminals {
@@ -42,4 +42,4 @@ struct Call {
 /// Those that hold no further brackets.
 std::vector<Call> calls_in(std::string_view text);
 
-}  // namespace kpnsim::splitter
+}  // namespace kpnsim::ngspice
