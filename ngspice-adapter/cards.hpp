@@ -12,6 +12,11 @@ const std::vector<std::string>& dialect_names();
 /// The most cards in a deck, both as it is read and with its subcircuits written out.
 constexpr std::size_t most_cards = 2'000'000;
 
+/// ngspice heeds a corner of a PULSE or PWL only if it has cut a step short to land there. If a
+/// step happens to end on one, it passes over all the later ones. Steps from one exchange to the
+/// next do just that, so every step that it proposes is stretched by this factor.
+constexpr double step_stretch = 1 + 1e-6;
+
 /// Gives the path at which ngspice finds the text of a data file.
 using DataPath = std::function<std::string(const File&)>;
 

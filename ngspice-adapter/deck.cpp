@@ -17,6 +17,9 @@ namespace {
 
 using namespace std::string_view_literals;
 
+/// In a transient with no maximum step.
+constexpr double steps_at_least = 50;
+
 /// Analyses and requests for output: the job takes their place.
 constexpr std::array dropped{
     ".ac"sv,      ".autoconverge"sv, ".backanno"sv, ".csparam"sv, ".dc"sv,        ".disto"sv,
@@ -109,6 +112,21 @@ bool is_zero(const std::string& number) {
 
 std::string bare_formula(const std::string& value) {
   return value.find_first_of("{'") == 0 ? value.substr(1, value.size() - 2) : value;
+}
+
+bool lifts_step_limit(const Card& card) {
+  return kind_of(card) == ".options" &&
+         lower_case(card.text).find("nostepsizelimit") != std::string::npos;
+}
+
+/// The longest step of a transient, times `step_stretch`.
+std::string stretched_limit(const Analysis& analysis, double stop) {
+  const bool is_given = !analysis.max_step.empty();
+  const std::string& limit = is_given ? analysis.max_step : analysis.step;
+  const double most = is_given ? stop : stop / steps_at_least;
+  if (const auto number = scaled_number(lower_case(limit)))
+    return fmt::to_string(step_stretch * (is_given ? *number : std::min(*number, most)));
+  return fmt::format("{{{} * min({}, {})}}", step_stretch, bare_formula(limit), most);
 }
 
 /// Drops the options that would move or end the points at which ngspice reports.
@@ -251,7 +269,10 @@ std::vector<std::string> Deck::lines(double step, double stop,
   for (const std::string& save : saves) result.push_back(".save " + save);
   Analysis own = analysis_;
   if (own.step.empty()) own.step = fmt::to_string(step);
+  if (own.max_step.empty() && std::ranges::any_of(cards_, lifts_step_limit))
+    own.max_step = fmt::to_string(stop / steps_at_least);
   own.stop = fmt::to_string(stop);
+  own.max_step = stretched_limit(own, stop);
   result.push_back(own.line());
   result.emplace_back(".end");
   return result;
@@ -266,7 +287,7 @@ std::optional<double> Deck::step(double step) const {
 double Deck::longest_step(double step, double stop) const {
   if (!analysis_.max_step.empty())
     return scaled_number(lower_case(analysis_.max_step)).value_or(step);
-  return std::min(this->step(step).value_or(step), stop / 50);
+  return std::min(this->step(step).value_or(step), stop / steps_at_least);
 }
 
 const Card* Deck::numbered_card(std::string& message) const {

@@ -192,11 +192,15 @@ std::optional<std::vector<double>> Engine::parameter(std::string name) {
 }
 
 void Engine::control_steps() {
-  register_sources([](double time, double* step, double, int, int, int location, void* user) {
-    // Elsewhere ngspice reports a step that it has taken, or shortens one that failed.
-    if (location == 0) engine_of(user).listener_.on_step(time, *step);
-    return 0;
-  });
+  register_sources(
+      [](double time, double* step, double, int failed, int, int location, void* user) {
+        if (location == 0) {
+          engine_of(user).listener_.on_step(time, *step);
+        } else if (failed == 0) {
+          *step *= step_stretch;  // the next, before ngspice looks at its breakpoints
+        }
+        return 0;
+      });
 }
 
 void Engine::register_sources(GetSyncData* on_step) {

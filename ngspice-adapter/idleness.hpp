@@ -1,8 +1,6 @@
 // For how long CMOS logic that has settled can be left unsolved.
 #pragma once
 
-#include <array>
-
 #include "ngspice-adapter/logic.hpp"
 #include "ngspice-adapter/probe.hpp"
 
@@ -19,11 +17,17 @@ class Idleness {
 
   /// Takes an accepted point.
   void add(double time, const vecvaluesall& point);
-  /// The time up to which the outputs keep within tolerance(), if the inputs stay as they are. It
-  /// is at least `margin` short of the next move of the deck's own sources.
-  double lasts_until(double margin) const;
+  /// The time up to which the outputs keep within tolerance(), if no source moves.
+  double lasts_until() const;
+  /// When the first of the deck's own sources next moves.
+  double sources_hold_until() const;
+  /// Whether it would be idle, but that the trapezoidal rule swings it to and fro at each point.
+  bool rings() const;
   /// In volts.
   double tolerance() const { return vntol_; }
+  /// The change that is too small to matter on a gate at this voltage. It is 0 unless that and all
+  /// the outputs are at rails.
+  double gate_noise(double volts) const;
 
  private:
   struct Point {
@@ -36,7 +40,12 @@ class Idleness {
   Idleness() = default;
   /// The time in which the quickest of these nodes moves by so many volts.
   double time_to_move(const Slots& slots, double volts) const;
-  bool is_at_a_rail(std::size_t slot) const;
+  double moved(std::size_t slot) const { return latest_.volts[slot] - earlier_.volts[slot]; }
+  /// The one that has moved most.
+  std::size_t quickest(const Slots& slots) const;
+  bool is_at_a_rail(double volts) const;
+  bool are_at_rails(const Slots& slots) const;
+  double inner_drift() const;
 
   /// The vector of each slot after the first.
   std::vector<std::size_t> vectors_;
@@ -45,7 +54,7 @@ class Idleness {
   std::optional<double> step_;
   double reltol_ = 0;
   double vntol_ = 0;
-  Point earlier_, latest_;
+  Point earliest_, earlier_, latest_;
 };
 
 }  // namespace kpnsim::ngspice

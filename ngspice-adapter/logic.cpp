@@ -44,6 +44,21 @@ bool is_passive(const Device& device) {
          !trim(device.form().values).starts_with('-');
 }
 
+std::vector<std::string> gate_drivers_of(const Circuit& circuit) {
+  std::vector<std::size_t> conductors(circuit.nets.size());
+  for (const Device& device : circuit.devices) {
+    for (const Index net : device.conducting) ++conductors[net];
+  }
+  std::vector<std::string> names;
+  for (Index d = 0; d < circuit.devices.size(); ++d) {
+    const Device& device = circuit.devices[d];
+    if (trim(device.form().values) == "external" && device.conducting.size() == 2 &&
+        device.conducting[1] == ground && conductors[device.conducting[0]] == 1)
+      names.push_back(circuit.name_of(d));
+  }
+  return names;
+}
+
 }  // namespace
 
 std::optional<Logic> logic_of(const Deck& deck) {
@@ -70,6 +85,7 @@ std::optional<Logic> logic_of(const Deck& deck) {
       return std::nullopt;
     }
   }
+  logic.gate_drivers = gate_drivers_of(circuit);
   for (const Index net : gates) logic.gates.push_back(circuit.nets[net].name);
   for (const Index net : bulks) {
     if (forced.contains(net)) logic.rails.push_back(circuit.nets[net].name);

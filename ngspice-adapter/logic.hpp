@@ -11,6 +11,9 @@ struct Logic {
   std::vector<std::string> gates;
   std::vector<std::string> rails;
 
+  /// The driven sources that have nothing but gates on them.
+  std::vector<std::string> gate_drivers;
+
   struct Source {
     /// As in "x1.vck".
     std::string name;

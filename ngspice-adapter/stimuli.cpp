@@ -10,8 +10,6 @@
 namespace kpnsim::ngspice {
 namespace {
 
-constexpr double for_ever = std::numeric_limits<double>::infinity();
-
 namespace pulse {
 enum Number : std::size_t { low, high, delay, rise, fall, width, period, numbers };
 }

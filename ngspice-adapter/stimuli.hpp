@@ -5,6 +5,8 @@
 
 namespace kpnsim::ngspice {
 
+constexpr double for_ever = std::numeric_limits<double>::infinity();
+
 /// A PULSE or a PWL.
 struct Shape {
   bool is_pulse = false;

@@ -114,6 +114,8 @@ void Transient::evaluate_sources(Logic& logic) {
 
 void Transient::skip_idle(const Logic& logic) {
   idleness_ = Idleness::of(logic, vectors_, probes_, deck_.step(finest_resolution_));
+  for (Source& source : sources_)
+    source.drives_only_gates = idleness_ && std::ranges::count(logic.gate_drivers, source.name) > 0;
 }
 
 void Transient::start(const Inputs& inputs) {
@@ -148,6 +150,10 @@ void Transient::advance(Instant from, Instant to, const Inputs& inputs) {
     engine_.set_breakpoint(time_);
     next_step_limit_ = (target_ - origin_) * first_step_share;
     points_to_restart_ = 2;
+  } else if (idleness_ && target <= sources_hold_until_ && idleness_->rings()) {
+    // One step of first order ends that. After a breakpoint, ngspice would take a short one.
+    engine_.set_breakpoint(time_);
+    least_next_step_ = std::min(longest_step_, target_ - origin_);
   }
   run_to_target();
 }
@@ -206,8 +212,9 @@ bool Transient::latch(const Inputs& inputs, double elapsed) {
     const double range = source.highest - source.lowest;
     double& noise = source.name[0] == 'v' ? voltage_noise_ : current_noise_;
     noise = std::max(noise, noise_share * range);
-    jumped =
-        jumped || std::abs(source.value - source.previous) > std::max(noise, smooth_share * range);
+    const double on_gates = source.drives_only_gates ? idleness_->gate_noise(source.value) : 0;
+    jumped = jumped || std::abs(source.value - source.previous) >
+                           std::max({noise, smooth_share * range, on_gates});
   }
   return jumped;
 }
@@ -236,8 +243,9 @@ void Transient::run_to_target() {
     if (!arrived()) check_progress();
   }
   if (idleness_) {
-    idle_until_ = std::min(idleness_->lasts_until(corner_margin_share * longest_step_),
-                           target_ + idle_growth * (target_ - origin_));
+    sources_hold_until_ = idleness_->sources_hold_until() - corner_margin_share * longest_step_;
+    idle_until_ = std::min({idleness_->lasts_until(), sources_hold_until_,
+                            target_ + idle_growth * (target_ - origin_)});
   }
 }
 
@@ -303,6 +311,7 @@ void Transient::on_step(double time, double& step) {
     step = target_ - time;
     return;
   }
+  step = std::max(step, std::exchange(least_next_step_, 0));
   if (next_step_limit_ > 0) step = std::min(step, std::exchange(next_step_limit_, 0));
   // A true jump looks no smaller to a shorter step, so ngspice can shrink its step to nothing at
   // one. This edge is over long before the step ends, and shows only if ngspice goes that way.

@@ -44,6 +44,7 @@ class Transient final : private Engine::Listener {
     /// The range that it has covered, against which a change is measured.
     double lowest = 0;
     double highest = 0;
+    bool drives_only_gates = false;
   };
 
   void on_vectors(std::vector<std::string> names) override;
@@ -103,6 +104,8 @@ class Transient final : private Engine::Listener {
   int points_to_restart_ = 0;
   /// A limit on the next step alone; 0 for none.
   double next_step_limit_ = 0;
+  /// And the least that it may be.
+  double least_next_step_ = 0;
   unsigned points_since_pause_ = 0;
   /// Within one exchange, since the last review of the pace.
   unsigned polls_ = 0;
@@ -112,6 +115,8 @@ class Transient final : private Engine::Listener {
   std::optional<Idleness> idleness_;
   /// How far `target_` may fall behind the job.
   double idle_until_ = 0;
+  /// Up to here, a step may be longer than ngspice proposes.
+  double sources_hold_until_ = 0;
   bool catching_up_ = false;
 
   Engine engine_;

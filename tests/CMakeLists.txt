@@ -18,7 +18,8 @@ add_subdirectory(python)
 add_subdirectory(benchmarks)
 
 kpnsim_test(system_tests
-  SOURCES models/ode_test.cpp models/sources_test.cpp ngspice-adapter/ngspice_test.cpp
+  SOURCES models/ode_test.cpp models/sources_test.cpp ngspice-adapter/corners_test.cpp
+          ngspice-adapter/idle_test.cpp ngspice-adapter/ngspice_test.cpp
           system/cases_test.cpp system/failure_test.cpp system/motor_study_test.cpp
           system/program_test.cpp
   LIBRARIES kpnsim_ngspice kpnsim_runtime kpnsim_test_support)

@@ -106,11 +106,14 @@ void Solver::advance(Dynamics& dynamics, StateVector& x, Instant from, Instant t
   advance_in_steps(dynamics, x, from, to, run, observer);
 }
 
+inline double Solver::allowed_error(double after, double before) const {
+  return absolute_tolerance_ + relative_tolerance_ * std::max(std::abs(after), std::abs(before));
+}
+
 bool Solver::is_within_tolerance(const StateVector& x) const {
   for (std::size_t i = 0; i < x.size(); ++i) {
-    const double size = std::max(std::abs(next_[i]), std::abs(x[i]));
-    const double allowed = absolute_tolerance_ + relative_tolerance_ * size;
-    if (!(std::abs(error_[i]) <= allowed && size < infinity)) return false;
+    const double allowed = allowed_error(next_[i], x[i]);
+    if (!(std::abs(error_[i]) <= allowed && allowed < infinity)) return false;
   }
   return true;
 }
@@ -155,8 +158,7 @@ void Solver::advance_in_steps(Dynamics& dynamics, StateVector& x, Instant from, 
 double Solver::relative_error(const StateVector& x) {
   double worst = 0;
   for (std::size_t i = 0; i < x.size(); ++i) {
-    const double size = std::max(std::abs(x[i]), std::abs(next_[i]));
-    double error = std::abs(error_[i]) / (absolute_tolerance_ + relative_tolerance_ * size);
+    double error = std::abs(error_[i]) / allowed_error(next_[i], x[i]);
     if (std::isnan(error) || !std::isfinite(next_[i])) error = infinity;
     if (error > worst) {
       worst = error;

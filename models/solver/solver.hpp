@@ -44,6 +44,7 @@ class Solver {
   class TakenStep;
   [[gnu::noinline]] void advance_in_steps(Dynamics& dynamics, StateVector& x, Instant from,
                                           Instant to, Run& run, StrideObserver* observer);
+  double allowed_error(double after, double before) const;
   bool is_within_tolerance(const StateVector& x) const;
   /// The largest error as a share of what is allowed; infinite if the step gave no numbers.
   double relative_error(const StateVector& x);

@@ -237,8 +237,9 @@ class World final : public MpiTransport {
     // In turns, so that neither way can crowd out the other.
     mpi_first_ = !mpi_first_;
     if (inbox_ == nullptr) return next_from_mpi();
-    const auto fragment = mpi_first_ ? next_from_mpi() : inbox_->take();
-    return fragment ? fragment : mpi_first_ ? inbox_->take() : next_from_mpi();
+    const auto next_from = [this](bool mpi) { return mpi ? next_from_mpi() : inbox_->take(); };
+    const auto fragment = next_from(mpi_first_);
+    return fragment ? fragment : next_from(!mpi_first_);
   }
 
   std::optional<Fragment> next_from_mpi() {
