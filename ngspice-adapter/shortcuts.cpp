@@ -36,7 +36,7 @@ void take_shortcuts(PrivateLibrary& library) {
   for (const char* call : {"pthread_mutex_lock", "pthread_mutex_unlock"})
     library.redirect(
         call, +[] { return 0; });
-  // It looks for a setting among all of them, by name, and copies several as it does.
+  // At each iteration it looks up kinds of device by name, and at each point a setting.
   library.redirect(
       "strcmp", +[](const unsigned char* a, const unsigned char* b) {
         return *a != *b ? *a - *b

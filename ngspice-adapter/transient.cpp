@@ -292,13 +292,15 @@ void Transient::on_point(const vecvaluesall& point) {
 }
 
 double Transient::source_value(const char* name, double time) {
-  for (const Source& source : sources_) {
-    if (source.name != name) continue;
-    const double value = source.value + source.slope * (time - origin_);
-    if (edge_length_ == 0 || time >= edge_start_ + edge_length_) return value;
-    return std::lerp(source.previous, value, (time - edge_start_) / edge_length_);
-  }
-  return 0;  // the deck itself says "external", and the job does not drive it
+  auto source = std::ranges::find(sources_, name, &Source::asked_as);
+  if (source == sources_.end())
+    source = std::ranges::find(sources_, std::string_view(name), &Source::name);
+  // The deck itself may say "external" of a source that the job does not drive.
+  if (source == sources_.end()) return 0;
+  source->asked_as = name;
+  const double value = source->value + source->slope * (time - origin_);
+  if (edge_length_ == 0 || time >= edge_start_ + edge_length_) return value;
+  return std::lerp(source->previous, value, (time - edge_start_) / edge_length_);
 }
 
 void Transient::on_step(double time, double& step) {

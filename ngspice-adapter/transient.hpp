@@ -45,6 +45,8 @@ class Transient final : private Engine::Listener {
     double lowest = 0;
     double highest = 0;
     bool drives_only_gates = false;
+    /// ngspice's own copy of the name, by which it is known after the first call.
+    const char* asked_as = nullptr;
   };
 
   void on_vectors(std::vector<std::string> names) override;

@@ -26,7 +26,8 @@ The two sides run in turns, for 2 to 7 rounds, and the times are medians.
 step. HELICS has the fastest of its cores between processes | the last speed is within 10⁻⁷ of \
 the closed form |
 | ring | 10,000 steps of 130 lags | both end on the same value, within 10⁻⁷ |
-| counter | the whole command. Only six bits toggle, which favours splitting | both count to 32 |
+| counter | the whole command. Only six bits toggle, which favours splitting, and each bit is \
+[idle](../docs/ngspice.md#idle-logic) between clock edges | both count to 32 |
 | chopper | the whole command | the last speeds agree within 0.1 % |
 | three simulators | the whole command, at 2 ms, with `edge` and `mean` sampling, and \
 ngspice's steps limited to 1 ms and not 10 µs | the speed keeps \

@@ -136,7 +136,8 @@ the counter of 2. On shared cores they vary by up to a factor of 2.
 
 Every stage of the shift register, the adder and the analog chain is active. In the counter only six
 of 128 bits toggle. Two cores account for at most a factor of 2: the rest comes from ngspice's cost
-growing faster than its circuit, and from quiet parts not following the steps of busy ones.
+growing faster than its circuit, and from parts not being solved while they are
+[idle](../docs/ngspice.md#idle-logic).
 
 In the logic, every net has the whole run's level before each clock edge, and each of its edges is
 within one step of the resolution for each cut that it has crossed. Pulses below 1 ns are left out.
