@@ -2,6 +2,9 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+#include <utility>
+
 #include "ngspice-adapter/words.hpp"
 
 namespace kpnsim::ngspice {

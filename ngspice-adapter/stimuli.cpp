@@ -1,8 +1,8 @@
 #include "ngspice-adapter/stimuli.hpp"
 
 #include <algorithm>
+#include <boost/iterator/counting_iterator.hpp>
 #include <cmath>
-#include <ranges>
 
 #include "ngspice-adapter/terminals.hpp"
 #include "ngspice-adapter/words.hpp"
@@ -39,11 +39,11 @@ double pulse_holds_until(std::vector<double> given, double time, std::optional<d
 double pwl_holds_until(const std::vector<double>& numbers, double time) {
   if (numbers.empty() || numbers.size() % 2 != 0) return time;
   // Stimuli can have many thousand points.
-  const auto points = std::views::iota(std::size_t{0}, numbers.size() / 2);
-  const auto passed = std::ranges::partition_point(
-      points, [&](std::size_t point) { return numbers[2 * point] <= time; });
-  if (passed == points.end()) return for_ever;
-  const std::size_t next = 2 * *passed;
+  const boost::counting_iterator<std::size_t> first(0), last(numbers.size() / 2);
+  const auto ahead = std::partition_point(
+      first, last, [&](std::size_t point) { return numbers[2 * point] <= time; });
+  if (ahead == last) return for_ever;
+  const std::size_t next = 2 * *ahead;
   return next == 0 || numbers[next + 1] == numbers[next - 1] ? numbers[next] : time;
 }
 

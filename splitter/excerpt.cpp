@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "ngspice-adapter/words.hpp"
 
 namespace kpnsim::splitter {

@@ -63,5 +63,5 @@ kpnsim_fuzzer(csv PARSER models/sources/csv.cpp runtime/text/decode.cpp LIBRARIE
 
 set(reader cards circuit deck hierarchy logic probe stimuli terminals values words)
 list(TRANSFORM reader REPLACE .+ ngspice-adapter/\\0.cpp)
-kpnsim_fuzzer(decks PARSER ${reader} runtime/text/decode.cpp LIBRARIES fuzz_job)
+kpnsim_fuzzer(decks PARSER ${reader} runtime/text/decode.cpp LIBRARIES Boost::headers fuzz_job)
 include_directories(SYSTEM ${NGSPICE_INCLUDE_DIR})
