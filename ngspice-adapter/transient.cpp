@@ -322,10 +322,11 @@ void Transient::on_step(double time, double& step) {
     edge_length_ = std::min(step, std::max(edge_share * step, 1e-11 * time));
   }
   const double remaining = target_ - time;
+  // A step that ends on a corner of the deck's own must not be trimmed by a rounding error.
   if (std::abs(step - remaining) <= tolerance_) return;
   if (step > remaining) {
     step = remaining;
-  } else if (step > remaining / 2) {
+  } else if (step > remaining / 2 + tolerance_) {
     step = remaining / 2;  // two even steps, and not a long one and a sliver
   }
 }

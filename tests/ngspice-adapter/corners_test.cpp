@@ -36,6 +36,18 @@ TEST_F(Corners, OneThatFallsOnAnExchangeDoesNotHideTheLaterOnes) {
     EXPECT_NEAR(trace[fmt::format("c{}.o", i)].back().value, 5 * 3.001, 1e-3) << decks[i];
 }
 
+TEST_F(Corners, NorDoesOneHalfWayBetweenTwoExchanges) {
+  std::string points;
+  for (int at = 35; at < 1200; at += 70)
+    points += fmt::format(" {0}.000u 0 {0}.001u 1 {1}.001u 1 {1}.002u 0", at, at + 1);
+  folder.write("deck.cir", "t\nV1 a 0 pwl(" + points +
+                               ")\nG1 0 o a 0 1\nC1 o 0 1u\nR1 o 0 1g\n.tran 1u 1m 0 5u uic\n");
+  const Trace trace =
+      run("job = { stop = '1200us', resolution = '2us' }\n"
+          "simulators.c = { model = 'ngspice', netlist = 'deck.cir', outputs.o = 'v(o)' }");
+  EXPECT_NEAR(trace["c.o"].back().value, 17 * 1.001, 1e-3);
+}
+
 TEST(Shapes, HoldUntilTheirNextCorner) {
   using ngspice::for_ever;
   struct Case {
