@@ -110,7 +110,8 @@ void Circuit::find_formulas_that_sense() {
                return false;
              add_references(text, sensed_by_formulas_);
              const auto fields = fields_of(text);
-             if (fields[1].key.empty()) sensing_formulas_.emplace(fields[1].value);
+             if (fields.size() > 1 && fields[1].key.empty())
+               sensing_formulas_.emplace(fields[1].value);
              for (const Field& field : fields) {
                if (!field.key.empty()) sensing_formulas_.emplace(field.key);
              }

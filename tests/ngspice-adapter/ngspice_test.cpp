@@ -236,6 +236,11 @@ TEST_F(Ngspice, FaultsInADeckAreRefusedWithTheirLine) {
   EXPECT_FALSE(std::filesystem::exists(folder / "job.h5"));
 }
 
+TEST_F(Ngspice, AParameterCardThatIsOneWordNamesNothing) {
+  const std::string mosfet = ".model n nmos\nM1 0 in 0 0 n\n";
+  EXPECT_NEAR(final_output("t\nVin in 0 0\nR1 in out 1\n.para{v(in)}\n" + mosfet), 1, 1e-9);
+}
+
 TEST(DeckNumbers, ThatOverflowWithTheirScaleAreNoNumbers) {
   EXPECT_EQ(ngspice::scaled_number("2t"), 2e12);
   EXPECT_EQ(ngspice::scaled_number("1e308t"), std::nullopt);
