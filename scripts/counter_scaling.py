@@ -215,7 +215,8 @@ right before each clock edge.
 
 At most a factor of {RANKS} of the measured speed-up is parallelism. The rest comes from the cut
 itself: ngspice's cost grows faster than its circuit, and a quiet piece need not follow the
-iterations of a busy one. Only the lowest {cycles.bit_length()} bits toggle, which favours cutting.
+iterations of a busy one, nor be solved while it is idle.
+Only the lowest {cycles.bit_length()} bits toggle, which favours cutting.
 
 ## The cost model
 
