@@ -10,10 +10,6 @@
 namespace kpnsim::ngspice {
 namespace {
 
-namespace pulse {
-enum Number : std::size_t { low, high, delay, rise, fall, width, period, numbers };
-}
-
 double pulse_holds_until(std::vector<double> given, double time, std::optional<double> step) {
   using namespace pulse;
   // What an eighth number means depends on the dialect.

@@ -7,6 +7,11 @@ namespace kpnsim::ngspice {
 
 constexpr double for_ever = std::numeric_limits<double>::infinity();
 
+/// The places of a PULSE's numbers, and how many there are.
+namespace pulse {
+enum Number : std::size_t { low, high, delay, rise, fall, width, period, numbers };
+}
+
 /// A PULSE or a PWL.
 struct Shape {
   bool is_pulse = false;

@@ -6,6 +6,7 @@
 #include <chrono>
 
 #include "ngspice-adapter/probe.hpp"
+#include "ngspice-adapter/stimuli.hpp"
 #include "ngspice-adapter/words.hpp"
 
 namespace kpnsim::splitter {
@@ -19,15 +20,15 @@ constexpr std::size_t most_pilot_work = 50'000'000;
 
 constexpr double steps_in_a_clock_phase = 20, steps_in_a_lone_pulse = 4, steps_in_a_wave = 50;
 
-Stimulus pulse_stimulus(std::vector<double> numbers, double stop) {
-  enum Field : std::size_t { low, high, delay, rise, fall, width, period, fields };
-  numbers.resize(fields);
-  const double edges = (numbers[rise] + numbers[fall]) / 2;
-  if (numbers[width] <= 0) return {};
-  const double on = numbers[width] + edges;
-  if (numbers[period] <= on || numbers[delay] + numbers[period] >= stop)
+Stimulus pulse_stimulus(std::vector<double> given, double stop) {
+  using namespace ngspice::pulse;
+  given.resize(numbers);
+  const double edges = (given[rise] + given[fall]) / 2;
+  if (given[width] <= 0) return {};
+  const double on = given[width] + edges;
+  if (given[period] <= on || given[delay] + given[period] >= stop)
     return {false, on / steps_in_a_lone_pulse};
-  return {true, std::min(on, numbers[period] - on) / steps_in_a_clock_phase};
+  return {true, std::min(on, given[period] - on) / steps_in_a_clock_phase};
 }
 
 Stimulus pwl_stimulus(const std::vector<double>& numbers, bool loops) {
